@@ -1,0 +1,52 @@
+// Which backend runs a transform, and with which block sizes.
+#ifndef TESSERAL_ENGINE_CONFIGURATION_H_
+#define TESSERAL_ENGINE_CONFIGURATION_H_
+
+#include <array>
+#include <cstdint>
+
+#include "backends/api/backend.h"
+#include "tesseral/plan.h"
+
+namespace tesseral::engine {
+
+// Indexes the block sizes that may differ between the two directions.
+enum Direction : int { kToMaps = 0, kToAlm = 1 };
+
+// The first two shape a plan's tables, which both directions share.
+struct BlockSizes {
+  std::int64_t orders_per_group = 0;
+  std::int64_t rings_per_tile = 0;
+  std::array<std::int64_t, 2> steps_per_block{};
+  std::array<std::int64_t, 2> rings_per_chunk{};
+
+  bool operator==(const BlockSizes&) const = default;
+};
+
+struct Configuration {
+  const tesseral_backend* backend = nullptr;  // Loaded, and never unloaded.
+  Precision compute = Precision::float64;     // The backend has kernels for it.
+  BlockSizes blocks;
+
+  [[nodiscard]] const tesseral_kernels& kernels() const {
+    return compute == Precision::float64 ? *backend->float64 : *backend->float32;
+  }
+};
+
+inline BlockSizes default_block_sizes(const tesseral_kernels& kernels) {
+  const std::int64_t steps = kernels.steps_per_block.default_value;
+  const std::int64_t chunk = kernels.rings_per_chunk.default_value;
+  return {kernels.orders_per_group.default_value,
+          kernels.rings_per_tile.default_value,
+          {steps, steps},
+          {chunk, chunk}};
+}
+
+// Follows the options, the environment and the tuning cache. `options` is complete and valid, and
+// its thread count is positive. Throws ErrorCode::no_backend.
+Configuration choose_configuration(const Grid& grid, const AlmLayout& layout,
+                                   const PlanOptions& options);
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_CONFIGURATION_H_

@@ -1,0 +1,143 @@
+// Spherical harmonic transforms between one grid and one coefficient layout.
+#ifndef TESSERAL_PLAN_H_
+#define TESSERAL_PLAN_H_
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "tesseral/alm_layout.h"
+#include "tesseral/export.h"
+#include "tesseral/grid.h"
+
+namespace tesseral {
+
+enum class Precision : int { float64 = 0, float32 = 1 };
+
+enum class Tuning : int {
+  cached = 0,   // Use what the autotuner stored for this machine, and write nothing.
+  measure = 1,  // The same, but if nothing is stored, measure for about 0.1 s and store that.
+  off = 2,      // Ignore the cache: the backend's defaults give reproducible bits.
+};
+
+enum class Write : int { overwrite = 0, add = 1 };
+
+// Phases are arrays [nrings][mmax + 1] of complex numbers F_m(theta), one array per map.
+enum class Operator : int {
+  synthesis = 0,              // alm -> maps
+  adjoint_synthesis = 1,      // maps -> alm, without weights
+  analysis = 2,               // maps -> alm
+  adjoint_analysis = 3,       // alm -> maps
+  gradient = 4,               // one alm -> two maps, d/dtheta and d/dphi / sin(theta); spin 0 only
+  adjoint_gradient = 5,       // two maps -> one alm
+  alm_to_phases = 6,          // the Legendre stage of synthesis
+  adjoint_alm_to_phases = 7,  // phases -> alm
+  phases_to_map = 8,          // the Fourier stage of synthesis
+  adjoint_phases_to_map = 9,  // maps -> phases
+};
+
+// Set members by name: `{.spin = 2, .threads = 4}`. Later releases append members, and tell by
+// `struct_size` which ones a program knows.
+struct PlanOptions {
+  std::size_t struct_size = sizeof(PlanOptions);
+  // 0 <= spin <= lmax. A field of spin > 0 is two maps (Q, U) and two coefficient sets (E, B).
+  std::int64_t spin = 0;
+  // For spin > 0: a field has E coefficients only. B counts as zero and is not computed.
+  bool e_only = false;
+  // 0: OpenMP's default, which follows OMP_NUM_THREADS.
+  int threads = 0;
+  // Empty: TESSERAL_BACKEND if that is set, or else the best one. Read during construction only.
+  std::string_view backend = {};
+  Tuning tuning = Tuning::cached;
+  // The precision of the arithmetic, whatever that of the arrays. float32 is good to 1e-5.
+  Precision compute = Precision::float64;
+  // Bytes that tables and workspace should stay below; more can be faster. 0: the default that
+  // docs/limits.md describes.
+  std::int64_t memory_budget = 0;
+};
+
+// What one field of an operator's input or output consists of.
+struct FieldShape {
+  std::int64_t components;  // Maps, coefficient sets or phase arrays: 1 or 2.
+  std::int64_t reals;       // Real numbers in each; a complex number counts as two.
+};
+
+// Holds the tables and the workspace of a transform; copies share them. All methods are safe to
+// call from several threads at once. None changes its input, which must not overlap its output.
+//
+// Arrays are [batch][component][element] without gaps, and their sizes give the batch size.
+class TESSERAL_EXPORT Plan {
+ public:
+  Plan(const Grid& grid, const AlmLayout& layout, const PlanOptions& options = {});
+  Plan(const Grid& grid, std::int64_t lmax, const PlanOptions& options = {})
+      : Plan(grid, AlmLayout::triangular(lmax), options) {}
+
+  // The bytes that such a plan holds after it has run synthesis, analysis and their adjoints on
+  // `batch` fields in arrays of the given precision. Allocates none of them.
+  static std::int64_t memory_needed(const Grid& grid, const AlmLayout& layout,
+                                    const PlanOptions& options = {}, std::int64_t batch = 1,
+                                    Precision arrays = Precision::float64);
+
+  [[nodiscard]] const Grid& grid() const;
+  [[nodiscard]] const AlmLayout& layout() const;
+  [[nodiscard]] std::int64_t spin() const;
+  [[nodiscard]] bool e_only() const;
+  [[nodiscard]] int threads() const;
+  [[nodiscard]] Precision compute() const;
+  // The name of the backend in use. It is NUL-terminated and lives as long as the process.
+  [[nodiscard]] std::string_view backend() const;
+  [[nodiscard]] FieldShape input_shape(Operator op) const;
+  [[nodiscard]] FieldShape output_shape(Operator op) const;
+
+  // Any operator, on arrays seen as real numbers, as packed layouts need.
+  void execute(Operator op, std::span<const double> in, std::span<double> out,
+               Write write = Write::overwrite) const;
+  void execute(Operator op, std::span<const float> in, std::span<float> out,
+               Write write = Write::overwrite) const;
+  // The same for components that lie apart: one pointer to each, [batch][component]. The caller
+  // vouches that each has the size that input_shape() or output_shape() gives.
+  void execute_pointers(Operator op, std::span<const double* const> in,
+                        std::span<double* const> out, Write write = Write::overwrite) const;
+  void execute_pointers(Operator op, std::span<const float* const> in, std::span<float* const> out,
+                        Write write = Write::overwrite) const;
+
+#define TESSERAL_TO_MAPS(name, Real)                                                           \
+  void name(std::span<const std::complex<Real>> alm, std::span<Real> maps,                     \
+            Write write = Write::overwrite) const {                                            \
+    execute(Operator::name, {reinterpret_cast<const Real*>(alm.data()), 2 * alm.size()}, maps, \
+            write);                                                                            \
+  }
+#define TESSERAL_TO_ALM(name, Real)                                                              \
+  void name(std::span<const Real> maps, std::span<std::complex<Real>> alm,                       \
+            Write write = Write::overwrite) const {                                              \
+    execute(Operator::name, maps, {reinterpret_cast<Real*>(alm.data()), 2 * alm.size()}, write); \
+  }
+  // name(alm, maps, write), for double and for float.
+  TESSERAL_TO_MAPS(synthesis, double)
+  TESSERAL_TO_MAPS(synthesis, float)
+  TESSERAL_TO_MAPS(adjoint_analysis, double)
+  TESSERAL_TO_MAPS(adjoint_analysis, float)
+  TESSERAL_TO_MAPS(gradient, double)
+  TESSERAL_TO_MAPS(gradient, float)
+  // name(maps, alm, write). Analysis is exact up to grid().exact_lmax() and an error beyond it. On
+  // HEALPix and on custom rings with weights it is the weighted sum.
+  TESSERAL_TO_ALM(analysis, double)
+  TESSERAL_TO_ALM(analysis, float)
+  TESSERAL_TO_ALM(adjoint_synthesis, double)
+  TESSERAL_TO_ALM(adjoint_synthesis, float)
+  TESSERAL_TO_ALM(adjoint_gradient, double)
+  TESSERAL_TO_ALM(adjoint_gradient, float)
+#undef TESSERAL_TO_MAPS
+#undef TESSERAL_TO_ALM
+
+ private:
+  struct Impl;
+  std::shared_ptr<const Impl> impl_;
+};
+
+}  // namespace tesseral
+
+#endif  // TESSERAL_PLAN_H_
