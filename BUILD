@@ -1,0 +1,54 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+load("//tools:backend.bzl", "backend_folder")
+load("//tools:cc.bzl", "tesseral_shared_library")
+load("//tools/install:installer.bzl", "installer")
+
+package(default_visibility = ["//visibility:public"])
+
+exports_files([
+    "LICENSE",
+    "README.md",
+])
+
+# What programs, here and in other workspaces, depend on: the public headers, the shared library
+# and the backends.
+cc_library(
+    name = "tesseral",
+    srcs = [":lib/libtesseral.so.1"],
+    data = [":backend_folder"],
+    deps = ["//include:headers"],
+)
+
+alias(
+    name = "libtesseral",
+    actual = ":lib/libtesseral.so.1",
+)
+
+# bazel-bin/lib is laid out like an installed lib/, so the engine finds the backends in both.
+tesseral_shared_library(
+    name = "lib/libtesseral.so.1",
+    version_script = "//tools:libtesseral.lds",
+    deps = [
+        "//engine",
+        "//geometry",
+    ],
+)
+
+backend_folder(
+    name = "backend_folder",
+    backends = ["//backends:for_this_cpu"],
+    path = "lib/tesseral/backends",
+)
+
+installer(
+    name = "install",
+    files = {
+        ":backend_folder": "lib/tesseral/backends/",
+        ":lib/libtesseral.so.1": "lib/",
+        "//backends/api:backend.h": "include/tesseral/sdk/backends/api/",
+        "//backends/kernels:sources": "include/tesseral/sdk/backends/kernels/",
+        "//include:sources": "include/tesseral/",
+        "LICENSE": "share/doc/tesseral/",
+    },
+    links = {"lib/libtesseral.so": "libtesseral.so.1"},
+)

@@ -1,0 +1,47 @@
+PORTABLE = [
+]
+
+X86_64 = [
+]
+
+AARCH64 = [
+]
+
+# The narrowest and the widest vectors, since instrumented kernels are slow to compile.
+SANITIZED = [b for b in PORTABLE + X86_64 if b in ("//backends/scalar", "//backends/avx512")]
+
+# All of them in one folder, bazel-bin/lib/tesseral/backends.
+alias(
+    name = "all_backends",
+    actual = "//:backend_folder",
+    visibility = ["//visibility:public"],
+)
+
+filegroup(
+    name = "for_this_cpu",
+    srcs = select({
+        ":sanitize_x86_64": SANITIZED,
+        ":x86_64": PORTABLE + X86_64,
+        ":aarch64": PORTABLE + AARCH64,
+        "//conditions:default": PORTABLE,
+    }),
+    visibility = ["//:__pkg__"],
+)
+
+config_setting(
+    name = "x86_64",
+    constraint_values = ["@platforms//cpu:x86_64"],
+    visibility = ["//visibility:public"],
+)
+
+config_setting(
+    name = "aarch64",
+    constraint_values = ["@platforms//cpu:aarch64"],
+    visibility = ["//visibility:public"],
+)
+
+config_setting(
+    name = "sanitize_x86_64",
+    constraint_values = ["@platforms//cpu:x86_64"],
+    define_values = {"tesseral_sanitize": "true"},
+)

@@ -1,0 +1,26 @@
+load("//tools:cc.bzl", "tesseral_library")
+
+tesseral_library(
+    name = "engine",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    copts = ["-fopenmp"],
+    visibility = [
+        "//:__pkg__",
+        "//autotune:__pkg__",
+        "//bench:__subpackages__",
+        "//bindings:__subpackages__",
+        "//cli:__pkg__",
+        "//mpi:__pkg__",
+        "//sky:__pkg__",
+        "//tests:__subpackages__",
+    ],
+    deps = [
+        "//backends/api",
+        "//geometry",
+        "//include:headers",
+        "//tools/system:boost_dll",
+        "//tools/system:json",
+        "//tools/system:openmp",
+    ],
+)

@@ -1,0 +1,14 @@
+load("@rules_cc//cc:defs.bzl", "cc_library")
+
+package(default_visibility = ["//visibility:public"])
+
+filegroup(
+    name = "sources",
+    srcs = glob(["tesseral/*.h"]),
+)
+
+cc_library(
+    name = "headers",
+    hdrs = [":sources"],
+    strip_include_prefix = ".",
+)

@@ -1,0 +1,11 @@
+package(default_visibility = ["//visibility:public"])
+
+exports_files([
+    "backend.lds",
+    "libtesseral.lds",
+])
+
+config_setting(
+    name = "sanitize",
+    define_values = {"tesseral_sanitize": "true"},
+)

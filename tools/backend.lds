@@ -1,0 +1,4 @@
+{
+  global: tesseral_backend_entry;
+  local: *;
+};
