@@ -31,6 +31,7 @@ tesseral_shared_library(
     deps = [
         "//engine",
         "//geometry",
+        "//sky:solve",
     ],
 )
 

@@ -1,0 +1,43 @@
+// Pictures of maps and spectra, as the bytes of a file. Titles and units may hold any text.
+#ifndef TESSERAL_IO_PICTURES_H_
+#define TESSERAL_IO_PICTURES_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "sky/spectra.h"
+
+namespace tesseral::io {
+
+inline constexpr int kMinPictureWidth = 200;
+inline constexpr int kMaxPictureWidth = 8192;
+
+struct MapPicture {
+  std::string title = {};
+  std::string unit = {};
+  // The ends of the colour bar. By default they leave out the extreme 2% of pixels on either side.
+  std::optional<double> min = {};
+  std::optional<double> max = {};
+  int width = 1200;
+};
+
+// A Mollweide projection of one RING map as the sky is seen: longitude 0 in the middle, growing to
+// the left. Bad pixels are grey.
+std::string mollweide_png(std::int64_t nside, std::span<const double> map,
+                          const MapPicture& picture);
+std::string mollweide_png(std::int64_t nside, std::span<const float> map,
+                          const MapPicture& picture);
+
+struct SpectraPicture {
+  std::string title = {};
+  std::string unit = {};  // Of the map: the axis shows its square.
+};
+
+// D_l against l, in one panel for each spectrum.
+std::string spectra_svg(const sky::Spectra& spectra, const SpectraPicture& picture);
+
+}  // namespace tesseral::io
+
+#endif  // TESSERAL_IO_PICTURES_H_
