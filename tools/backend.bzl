@@ -9,6 +9,9 @@ BACKEND_COPTS = [
     "-fno-exceptions",
     "-fno-rtti",
     "-fno-threadsafe-statics",
+    # Bazel turns these two on, and the kernels need every register.
+    "-fno-stack-protector",
+    "-fomit-frame-pointer",
 ]
 
 # Without the start files, a backend has no initialiser at all.
