@@ -31,7 +31,8 @@ class TESSERAL_EXPORT Grid {
   // pixel area from the north pole to the equator.
   static Grid healpix(std::int64_t nside, std::span<const double> ring_weights = {});
   static Grid gauss_legendre(std::int64_t nrings, std::int64_t nphi, double phi0 = 0.0);
-  // lmax + 1 Gauss-Legendre rings, each only as long as fields of up to this lmax and spin need.
+  // lmax + 1 Gauss-Legendre rings, each only as long as fields of up to this lmax need. The same
+  // lengths serve every spin.
   static Grid reduced_gauss_legendre(std::int64_t lmax, std::int64_t spin = 0);
   static Grid fejer1(std::int64_t nrings, std::int64_t nphi, double phi0 = 0.0);
   static Grid fejer2(std::int64_t nrings, std::int64_t nphi, double phi0 = 0.0);

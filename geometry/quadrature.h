@@ -1,0 +1,32 @@
+// Quadrature rules in cos(theta), from north to south. Weights sum to 2.
+#ifndef TESSERAL_GEOMETRY_QUADRATURE_H_
+#define TESSERAL_GEOMETRY_QUADRATURE_H_
+
+#include <cstdint>
+#include <numbers>
+#include <vector>
+
+#include "tesseral/grid.h"
+
+namespace tesseral::geometry {
+
+inline constexpr long double kPi = std::numbers::pi_v<long double>;
+
+struct Node {
+  long double theta = 0;
+  long double cos_theta = 1;
+  long double sin_theta = 0;
+  long double weight = 0;
+
+  [[nodiscard]] Node mirrored() const { return {kPi - theta, -cos_theta, sin_theta, weight}; }
+};
+
+// Takes O(n) time. Colatitudes have full relative accuracy, also next to the north pole.
+std::vector<Node> gauss_legendre_nodes(std::int64_t n);
+
+// `kind` is one of the five equiangular grids. McEwen-Wiaux gets no weights.
+std::vector<Node> equiangular_nodes(GridKind kind, std::int64_t n);
+
+}  // namespace tesseral::geometry
+
+#endif  // TESSERAL_GEOMETRY_QUADRATURE_H_
