@@ -45,9 +45,9 @@ struct TuningEntry {
   std::int64_t rings_per_tile = 0;
   std::array<std::int64_t, 2> steps_per_block{};
   std::array<std::int64_t, 2> rings_per_chunk{};
-  // For a large problem these are the times of a sample of it.
   std::array<double, 2> default_seconds{};
   std::array<double, 2> tuned_seconds{};
+  bool sampled = false;  // Whether the times are estimates, scaled up from a part of the problem.
 };
 
 struct TuningReport {
