@@ -14,7 +14,7 @@
  *
  *     m = 2 P (q / 2) + q % 2 + 2 i.
  *
- * A panel's phases F_m(theta) are stored as real[component][pair][hemisphere][part][P], with north
+ * A panel's phases F_m(theta) are stored as real[component][pair][hemisphere][P][part], with north
  * before south and the real part before the imaginary one. One pair's 4 P reals are a row.
  */
 #ifndef TESSERAL_BACKEND_H_
@@ -51,6 +51,7 @@ typedef struct tesseral_legendre_problem {
   int64_t spin_method; /* A hint, for tests and benchmarks. */
   int64_t orders_per_group;
   int64_t rings_per_tile;
+  int64_t npairs;
   const double* cos_theta; /* Per pair, of the northern ring. */
   const double* sin_theta;
 } tesseral_legendre_problem;
@@ -105,8 +106,8 @@ typedef struct tesseral_ring_batch {
 } tesseral_ring_batch;
 
 /* Synthesis gives the pixels Re F_0 + 2 Re sum_(0 < m < norders) F_m exp(i m phi). The adjoint
- * overwrites the phases with sum_j pixel_j exp(-i m phi_j), and with zero for absent rings and for
- * the remaining lanes of the 2 ceil(norders / 2P) panels. */
+ * overwrites the phases with sum_j pixel_j exp(-i m phi_j), in which absent rings count as zero,
+ * and with zero in the remaining lanes of the 2 ceil(norders / 2P) panels. */
 typedef struct tesseral_ring_job {
   uint64_t struct_size;
   tesseral_ring_batch batch;
@@ -124,8 +125,7 @@ typedef struct tesseral_ring_job {
 
 /* ---- Resampling in theta: phases -> phases ---- */
 
-/* A sparse matrix in compressed rows, then an optional unnormalised FFT of its `length` results.
- * An FFT of sign -1 is followed by a step that reads frequencies; one of sign +1 reads them. */
+/* A sparse matrix in compressed rows, then an optional unnormalised FFT of its `length` results. */
 typedef struct tesseral_resample_step {
   int64_t length;
   const int32_t* row_start; /* length + 1 entries. */
@@ -138,6 +138,7 @@ typedef struct tesseral_resample_step {
 
 /* Applies two or more steps to each lane and component of two neighbouring panels. Element
  * 4 pair + 2 hemisphere + i of the first step's input and of the last step's result is in panel i.
+ * The product of all steps is a real matrix, so any two reals may pass as one complex number.
  * Scratch space is 4 TESSERAL_PANEL_BYTES times the greatest length before the last step. */
 typedef struct tesseral_resample_job {
   uint64_t struct_size;
@@ -170,8 +171,8 @@ typedef struct tesseral_kernels {
   /* A panel's table serves the first `npairs` ring pairs. */
   int64_t (*panel_table_bytes)(const tesseral_legendre_problem* problem, int64_t panel,
                                int64_t npairs);
-  void (*make_panel_table)(const tesseral_legendre_problem* problem, int64_t panel, int64_t npairs,
-                           void* table);
+  void (*make_panel_table)(const tesseral_legendre_problem* problem, const void* problem_table,
+                           int64_t panel, int64_t npairs, void* table);
   int64_t (*legendre_scratch_bytes)(const tesseral_legendre_problem* problem, int64_t ncomponents);
   void (*legendre_synthesis)(const tesseral_legendre_job* job);
   void (*legendre_adjoint)(const tesseral_legendre_job* job);
