@@ -1,0 +1,43 @@
+// What the C API's opaque handles hold.
+#ifndef TESSERAL_BINDINGS_C_HANDLES_H_
+#define TESSERAL_BINDINGS_C_HANDLES_H_
+
+#include <cstdint>
+#include <functional>
+
+#include "tesseral/plan.h"
+#include "tesseral/tesseral.h"
+
+struct tesseral_grid {
+  tesseral::Grid value;
+};
+
+struct tesseral_alm_layout {
+  tesseral::AlmLayout value;
+};
+
+struct tesseral_plan {
+  tesseral::Plan value;
+  tesseral_grid grid{value.grid()};
+  tesseral_alm_layout layout{value.layout()};
+};
+
+namespace tesseral::c_api {
+
+// A property that is a number, an enumerator or a truth value.
+template <typename Handle, typename Getter>
+std::int64_t number_of(const Handle* handle, Getter get) {
+  return handle == nullptr ? -1 : static_cast<std::int64_t>(std::invoke(get, handle->value));
+}
+
+// A property that is a span or a string view.
+template <typename Handle, typename Getter>
+auto array_of(const Handle* handle, Getter get) {
+  using View = decltype(std::invoke(get, handle->value));
+  const View view = handle == nullptr ? View{} : std::invoke(get, handle->value);
+  return view.empty() ? nullptr : view.data();
+}
+
+}  // namespace tesseral::c_api
+
+#endif  // TESSERAL_BINDINGS_C_HANDLES_H_
