@@ -1,0 +1,14 @@
+load("//tools:test.bzl", "tesseral_test")
+
+tesseral_test(
+    name = "geometry_test",
+    srcs = glob(["*.cc"]),
+    backends = False,
+    sanitize = True,
+    deps = [
+        "//geometry",
+        "//tests/support",
+        "//tests/support:errors",
+        "//tests/support:libsharp",
+    ],
+)

@@ -1,0 +1,47 @@
+# What tests share. These need the public headers only, so they go with //:tesseral or //engine.
+
+load("//tools:cc.bzl", "tesseral_library")
+
+package(
+    default_testonly = True,
+    default_visibility = ["//visibility:public"],
+)
+
+tesseral_library(
+    name = "support",
+    srcs = [
+        "direct_sums.cc",
+        "fields.cc",
+    ],
+    hdrs = [
+        "direct_sums.h",
+        "fields.h",
+    ],
+    deps = ["//include:headers"],
+)
+
+tesseral_library(
+    name = "libsharp",
+    srcs = ["libsharp.cc"],
+    hdrs = ["libsharp.h"],
+    deps = [
+        ":support",
+        "//tools/system:libsharp",
+        "//tools/system:openmp",
+    ],
+)
+
+tesseral_library(
+    name = "backends",
+    hdrs = ["backends.h"],
+    deps = ["//include:headers"],
+)
+
+tesseral_library(
+    name = "errors",
+    hdrs = ["errors.h"],
+    deps = [
+        "//include:headers",
+        "//tools/system:gtest",
+    ],
+)
