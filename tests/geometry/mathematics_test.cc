@@ -14,8 +14,6 @@
 namespace tesseral::test {
 namespace {
 
-using geometry::kPi;
-
 TEST(ExtendedFft, MatchesTheDefinition) {
   for (const int n : {0, 1, 2, 3, 5, 7, 12, 25, 27, 31, 60, 64, 77}) {
     for (const int sign : {-1, 1}) {
@@ -26,7 +24,7 @@ TEST(ExtendedFft, MatchesTheDefinition) {
       geometry::extended_fft(out, sign);
       for (int k = 0; k < n; ++k) {
         for (int j = 0; j < n; ++j)
-          out[k] -= in[j] * std::polar(1.0L, sign * 2 * kPi * (j * k % n) / n);
+          out[k] -= in[j] * std::polar(1.0L, sign * 2 * geometry::kPi * (j * k % n) / n);
         ASSERT_LT(std::abs(out[k]), 3e-17) << "length " << n << ", sign " << sign;
       }
     }
@@ -48,7 +46,7 @@ TEST(ExtendedFft, SmoothLengthIsTheLeast) {
 // The largest error in the integrals of the Legendre polynomials up to a degree.
 double quadrature_error(const Grid& grid, std::int64_t degree) {
   std::vector<long double> sums(degree + 1);
-  sums[0] = -std::sqrt(4 * kPi);
+  sums[0] = -std::sqrt(4 * geometry::kPi);
   for (std::int64_t r = 0; r < grid.nrings(); ++r) {
     const auto values = harmonics(degree, 0, 0, grid.cos_theta()[r], grid.sin_theta()[r]);
     for (std::int64_t l = 0; l <= degree; ++l)
@@ -163,7 +161,7 @@ TEST(References, HarmonicsMatchClosedForms) {
     const double x = std::cos(theta);
     const double y = std::sin(theta);
     const auto at = [&](std::int64_t l, std::int64_t m, std::int64_t spin) {
-      return static_cast<double>(harmonics(l, m, spin, x, y)[l] * std::sqrt(kPi));
+      return static_cast<double>(harmonics(l, m, spin, x, y)[l] * std::sqrt(geometry::kPi));
     };
     EXPECT_NEAR(at(1, 1, 0), -std::sqrt(3.0 / 8) * y, 1e-15);
     EXPECT_NEAR(at(3, 2, 0), std::sqrt(105.0 / 32) * y * y * x, 1e-15);

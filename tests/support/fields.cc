@@ -84,6 +84,18 @@ std::vector<std::int64_t> Random::permutation(std::int64_t n) {
   return numbers;
 }
 
+Grid some_rings(const Grid& grid, std::span<const std::int64_t> rings) {
+  std::vector<double> theta;
+  std::vector<std::int64_t> nphi;
+  std::vector<double> phi0;
+  for (const std::int64_t r : rings) {
+    theta.push_back(grid.theta()[r]);
+    nphi.push_back(grid.nphi()[r]);
+    phi0.push_back(grid.phi0()[r]);
+  }
+  return Grid::from_rings(theta, nphi, phi0);
+}
+
 std::string name_of(Operator op) { return kOperators.at(static_cast<int>(op)).name; }
 
 std::string name_of(GridKind kind) {
@@ -199,6 +211,16 @@ double relative_error(std::span<const double> actual, std::span<const double> ex
   }
   if (std::isnan(error)) return kInfinity;
   return error == 0 ? 0 : static_cast<double>(std::sqrt(error / norm));
+}
+
+double worst_ring_error(std::span<const double> actual, std::span<const double> expected,
+                        std::size_t ring_size) {
+  double worst = 0;
+  for (std::size_t at = 0; at < expected.size(); at += ring_size) {
+    worst = std::max(
+        worst, relative_error(actual.subspan(at, ring_size), expected.subspan(at, ring_size)));
+  }
+  return worst;
 }
 
 }  // namespace tesseral::test

@@ -36,6 +36,9 @@ struct Problem {
   bool e_only = false;
 };
 
+// A custom grid, without weights, of the rings with these numbers.
+Grid some_rings(const Grid& grid, std::span<const std::int64_t> rings);
+
 // For failure messages.
 std::string describe(const Problem& problem);
 std::string name_of(Operator op);
@@ -69,18 +72,28 @@ std::vector<double> random_input(const Problem& problem, Operator op, std::uint6
 // Multiplies the coefficients of degree l by (l + 1)^exponent.
 void tilt_spectrum(const AlmLayout& layout, double exponent, std::span<double> alm);
 
+// For a Plan, or anything else that states its shapes.
+template <typename Transform>
+std::int64_t output_size(const Transform& transform, Operator op, std::int64_t input_size) {
+  const FieldShape from = transform.input_shape(op);
+  const FieldShape to = transform.output_shape(op);
+  return input_size / (from.components * from.reals) * to.components * to.reals;
+}
+
 // Allocates the output, with zeros in its gaps.
 inline std::vector<double> execute(const Plan& plan, Operator op, std::span<const double> in) {
-  const FieldShape from = plan.input_shape(op);
-  const FieldShape to = plan.output_shape(op);
-  std::vector<double> out(std::ssize(in) / (from.components * from.reals) * to.components *
-                          to.reals);
+  std::vector<double> out(output_size(plan, op, std::ssize(in)));
   plan.execute(op, in, out);
   return out;
 }
 
 // |actual - expected| / |expected| in the L2 norm. Infinite if the sizes differ or there is a NaN.
 double relative_error(std::span<const double> actual, std::span<const double> expected);
+
+// The greatest such error on one ring, for phases or maps whose rings have `ring_size` reals each.
+// A norm over the whole sphere would hide the few rings next to the poles.
+double worst_ring_error(std::span<const double> actual, std::span<const double> expected,
+                        std::size_t ring_size);
 
 inline std::span<std::complex<double>> as_complex(std::span<double> reals) {
   return {reinterpret_cast<std::complex<double>*>(reals.data()), reals.size() / 2};

@@ -1,0 +1,54 @@
+load("//tools:cc.bzl", "tesseral_library")
+load("//tools:test.bzl", "tesseral_test")
+
+# Some tests run more threads than there are cores.
+ENVIRONMENT = {"OMP_WAIT_POLICY": "passive"}
+
+tesseral_library(
+    name = "cases",
+    testonly = True,
+    srcs = [
+        "cases.cc",
+        "random_cases.cc",
+    ],
+    hdrs = [
+        "cases.h",
+        "random_cases.h",
+    ],
+    deps = [
+        "//engine",
+        "//tests/support",
+        "//tests/support:backends",
+        "//tests/support:libsharp",
+    ],
+)
+
+tesseral_test(
+    name = "small_test",
+    srcs = [
+        "plan_test.cc",
+        "properties_test.cc",
+    ],
+    copts = ["-fopenmp"],
+    env = ENVIRONMENT,
+    tags = ["manual"],
+    sanitize = True,
+    deps = [
+        ":cases",
+        "//tests/support:errors",
+    ],
+)
+
+tesseral_test(
+    name = "large_test",
+    srcs = [
+        "accuracy_test.cc",
+        "process_test.cc",
+    ],
+    env = ENVIRONMENT,
+    tags = ["manual"],
+    deps = [
+        ":cases",
+        "//tests/support:errors",
+    ],
+)
