@@ -8,6 +8,7 @@ package(default_visibility = ["//visibility:public"])
 exports_files([
     "LICENSE",
     "README.md",
+    "docs/python.md",
 ])
 
 # What programs, here and in other workspaces, depend on: the public headers, the shared library
@@ -48,6 +49,8 @@ installer(
         ":lib/libtesseral.so.1": "lib/",
         "//backends/api:backend.h": "include/tesseral/sdk/backends/api/",
         "//backends/kernels:sources": "include/tesseral/sdk/backends/kernels/",
+        "//bindings/python:healpy": "lib/tesseral/python/tesseral/healpy/",
+        "//bindings/python:package": "lib/tesseral/python/tesseral/",
         "//include:sources": "include/tesseral/",
         "//tools/package:tesseral-config-version.cmake": "lib/cmake/tesseral/",
         "//tools/package:tesseral-config.cmake": "lib/cmake/tesseral/",

@@ -1,0 +1,79 @@
+"""Fast spherical harmonic transforms.
+
+A `Plan` transforms between maps on a `Grid` and coefficients in an `AlmLayout`. The functions
+`synthesis`, `analysis`, `solve` and their relatives do the same without a plan object.
+`tesseral.healpy` has healpy's transform functions, and `tesseral.mpi` distributes a plan.
+"""
+
+import ctypes
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from tesseral import _library
+from tesseral._backends import BackendInfo, Conformance, Info, check_backend, info
+from tesseral._grid import Grid, healpix_ring_weights
+from tesseral._layout import AlmLayout
+from tesseral._one_shot import (
+    adjoint_analysis,
+    adjoint_gradient,
+    adjoint_synthesis,
+    analysis,
+    gradient,
+    solve,
+    synthesis,
+)
+from tesseral._plan import Plan
+from tesseral._solve import Fit
+from tesseral._tuning import TuningEntry, TuningReport, autotune, clear_tuning, stored_tuning
+
+__version__: str = _library.query("version", ctypes.c_char_p).decode()
+
+__all__ = [
+    "AlmLayout",
+    "BackendInfo",
+    "Conformance",
+    "Fit",
+    "Grid",
+    "Info",
+    "Plan",
+    "TuningEntry",
+    "TuningReport",
+    "adjoint_analysis",
+    "adjoint_gradient",
+    "adjoint_synthesis",
+    "analysis",
+    "autotune",
+    "check_backend",
+    "clear_tuning",
+    "gradient",
+    "healpix_ring_weights",
+    "info",
+    "solve",
+    "stored_tuning",
+    "synthesis",
+]
+
+# Pickles name a class by its module, and must outlive any change to the private ones.
+for _class in (
+    AlmLayout,
+    BackendInfo,
+    Conformance,
+    Fit,
+    Grid,
+    Info,
+    Plan,
+    TuningEntry,
+    TuningReport,
+):
+    _class.__module__ = __name__
+
+if TYPE_CHECKING:
+    from tesseral import healpy as healpy
+
+
+def __getattr__(name: str) -> ModuleType:
+    # On first use only, so that serial programs need no MPI.
+    if name in ("healpy", "mpi"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

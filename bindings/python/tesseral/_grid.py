@@ -1,0 +1,251 @@
+"""Where the pixels of a map lie, on the sphere and in memory."""
+
+from ctypes import byref, c_double, c_int64
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tesseral._arrays import vector
+from tesseral._library import call, int64, integer, optional_mmax
+from tesseral._value import Value
+
+_KINDS = (
+    "custom",
+    "healpix",
+    "gauss_legendre",
+    "reduced_gauss_legendre",
+    "fejer1",
+    "fejer2",
+    "clenshaw_curtis",
+    "mcewen_wiaux",
+    "driscoll_healy",
+)
+
+
+class Grid(Value):
+    """An immutable list of iso-latitude rings. Make one with a class method.
+
+    Pixel ``j`` of ring ``r`` lies at colatitude ``theta[r]`` and longitude
+    ``phi0[r] + 2 pi j / nphi[r]``, and is element ``offsets[r] + j strides[r]`` of a map. The named
+    grids run from north to south. Angles are in radians.
+    """
+
+    _KIND = "grid"
+
+    @classmethod
+    def healpix(cls, nside: int, ring_weights: ArrayLike | None = None) -> "Grid":
+        """HEALPix in RING order.
+
+        Parameters
+        ----------
+        nside : int
+            Any positive integer.
+        ring_weights : array_like of shape (2 nside,), optional
+            Factors near 1 on the pixel area, from the north pole to the equator, such as
+            `healpix_ring_weights` returns.
+        """
+        nside = integer("nside", nside)
+        if ring_weights is not None:
+            ring_weights = vector("ring_weights", ring_weights, np.float64)
+            if ring_weights.size != 2 * nside:
+                raise ValueError(
+                    f"ring_weights has shape {ring_weights.shape}, but ({2 * nside},) was expected"
+                )
+        return cls._make("healpix", (nside, ring_weights), c_int64(nside), ring_weights)
+
+    @classmethod
+    def _rectangular(cls, kind: str, nrings: int, nphi: int, phi0: float) -> "Grid":
+        nrings, nphi, phi0 = integer("nrings", nrings), integer("nphi", nphi), float(phi0)
+        return cls._make(kind, (nrings, nphi, phi0), c_int64(nrings), c_int64(nphi), c_double(phi0))
+
+    @classmethod
+    def gauss_legendre(cls, nrings: int, nphi: int, phi0: float = 0.0) -> "Grid":
+        """Rings at the Gauss-Legendre nodes. Maps have shape ``(nrings, nphi)``.
+
+        Parameters
+        ----------
+        nrings, nphi : int
+            The number of rings, and of pixels in each.
+        phi0 : float
+            The longitude of each ring's first pixel.
+        """
+        return cls._rectangular("gauss_legendre", nrings, nphi, phi0)
+
+    @classmethod
+    def fejer1(cls, nrings: int, nphi: int, phi0: float = 0.0) -> "Grid":
+        """Rings at ``(j + 1/2) pi / nrings``; otherwise like `gauss_legendre`."""
+        return cls._rectangular("fejer1", nrings, nphi, phi0)
+
+    @classmethod
+    def fejer2(cls, nrings: int, nphi: int, phi0: float = 0.0) -> "Grid":
+        """Rings at ``(j + 1) pi / (nrings + 1)``; otherwise like `gauss_legendre`."""
+        return cls._rectangular("fejer2", nrings, nphi, phi0)
+
+    @classmethod
+    def clenshaw_curtis(cls, nrings: int, nphi: int, phi0: float = 0.0) -> "Grid":
+        """Rings at ``j pi / (nrings - 1)``, poles included; otherwise like `gauss_legendre`."""
+        return cls._rectangular("clenshaw_curtis", nrings, nphi, phi0)
+
+    @classmethod
+    def mcewen_wiaux(cls, nrings: int, nphi: int, phi0: float = 0.0) -> "Grid":
+        """Rings at ``(2 j + 1) pi / (2 nrings - 1)``; otherwise like `gauss_legendre`."""
+        return cls._rectangular("mcewen_wiaux", nrings, nphi, phi0)
+
+    @classmethod
+    def driscoll_healy(cls, nrings: int, nphi: int, phi0: float = 0.0) -> "Grid":
+        """Rings at ``j pi / nrings``; otherwise like `gauss_legendre`."""
+        return cls._rectangular("driscoll_healy", nrings, nphi, phi0)
+
+    @classmethod
+    def reduced_gauss_legendre(cls, lmax: int, spin: int = 0) -> "Grid":
+        """``lmax + 1`` Gauss-Legendre rings, each only as long as necessary.
+
+        Parameters
+        ----------
+        lmax, spin : int
+            The highest of the fields that the grid is to hold.
+        """
+        lmax, spin = integer("lmax", lmax), integer("spin", spin)
+        return cls._make("reduced_gauss_legendre", (lmax, spin), c_int64(lmax), c_int64(spin))
+
+    @classmethod
+    def from_rings(
+        cls, theta: ArrayLike, nphi: ArrayLike, phi0: ArrayLike, weights: ArrayLike | None = None
+    ) -> "Grid":
+        """Any rings in any order, stored one after the other.
+
+        Parameters
+        ----------
+        theta : array_like of shape (nrings,)
+            Colatitudes from 0 to pi.
+        nphi, phi0 : array_like of shape (nrings,), or one value for all
+            The number of pixels in each ring, and the longitude of its first.
+        weights : array_like of shape (nrings,), or one value for all, optional
+            The quadrature weight of one pixel of each ring, which `Plan.analysis` needs.
+        """
+        theta = vector("theta", theta, np.float64)
+        arguments = (
+            theta,
+            vector("nphi", nphi, np.int64, theta.size),
+            vector("phi0", phi0, np.float64, theta.size),
+            None if weights is None else vector("weights", weights, np.float64, theta.size),
+        )
+        return cls._make("from_rings", arguments, c_int64(theta.size), *arguments)
+
+    def with_storage(self, offsets: ArrayLike, strides: ArrayLike) -> "Grid":
+        """Return the same rings, stored elsewhere in a map of shape ``(size,)``.
+
+        Parameters
+        ----------
+        offsets, strides : array_like of shape (nrings,), or one value for all
+            The element of each ring's first pixel, and the step to its next, which may be negative.
+        """
+        storage = (
+            vector("offsets", offsets, np.int64, self.nrings),
+            vector("strides", strides, np.int64, self.nrings),
+        )
+        return self._make("with_storage", (self, *storage), self._handle, *storage)
+
+    def exact_lmax(self, mmax: int | None = None, spin: int = 0) -> int:
+        """Return the highest lmax at which analysis inverts synthesis exactly.
+
+        Parameters
+        ----------
+        mmax : int, optional
+            The highest order of the fields. By default it equals lmax.
+        spin : int
+            Their spin.
+
+        Returns
+        -------
+        int
+            -1 for HEALPix and custom rings, which have no sampling theorem.
+        """
+        lmax = c_int64()
+        call("grid_exact_lmax", self._handle, optional_mmax(mmax), int64("spin", spin), byref(lmax))
+        return lmax.value
+
+    @property
+    def kind(self) -> str:
+        """The name of the class method that places such rings, or ``"custom"``."""
+        return self._word("kind", _KINDS)
+
+    @property
+    def nrings(self) -> int:
+        """The number of rings."""
+        return self._count("nrings")
+
+    @property
+    def npix(self) -> int:
+        """The number of pixels."""
+        return self._count("npix")
+
+    @property
+    def size(self) -> int:
+        """The number of elements in a map: `npix`, unless the storage has gaps."""
+        return self._count("size")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of a map: ``(nrings, nphi)`` for the rectangular grids, or else ``(size,)``."""
+        return tuple(self._array("shape", self._count("ndim"), np.int64).tolist())
+
+    @property
+    def theta(self) -> NDArray[np.float64]:
+        """The colatitude of each ring."""
+        return self._array("theta", self.nrings, np.float64)
+
+    @property
+    def cos_theta(self) -> NDArray[np.float64]:
+        """Its cosine, which for the named grids is rounded from the exact colatitude."""
+        return self._array("cos_theta", self.nrings, np.float64)
+
+    @property
+    def sin_theta(self) -> NDArray[np.float64]:
+        """Its sine, likewise."""
+        return self._array("sin_theta", self.nrings, np.float64)
+
+    @property
+    def nphi(self) -> NDArray[np.int64]:
+        """The number of pixels in each ring."""
+        return self._array("nphi", self.nrings, np.int64)
+
+    @property
+    def phi0(self) -> NDArray[np.float64]:
+        """The longitude of each ring's first pixel."""
+        return self._array("phi0", self.nrings, np.float64)
+
+    @property
+    def weights(self) -> NDArray[np.float64] | None:
+        """The quadrature weight of one pixel of each ring, if the grid has weights."""
+        weights = self._array("weights", self.nrings, np.float64)
+        return weights if weights.size else None
+
+    @property
+    def offsets(self) -> NDArray[np.int64]:
+        """The element of a flattened map that holds each ring's first pixel."""
+        return self._array("offsets", self.nrings, np.int64)
+
+    @property
+    def strides(self) -> NDArray[np.int64]:
+        """The step, in elements, between the pixels of each ring."""
+        return self._array("strides", self.nrings, np.int64)
+
+
+def healpix_ring_weights(nside: int) -> NDArray[np.float64]:
+    """Compute ring weights that improve `Plan.analysis` on HEALPix.
+
+    Parameters
+    ----------
+    nside : int
+        Any positive integer.
+
+    Returns
+    -------
+    ndarray of shape (2 nside,)
+        Factors on the pixel area from the north pole to the equator, for `Grid.healpix`.
+    """
+    # The grid refuses a bad nside before anything is allocated for it.
+    weights = np.empty((Grid.healpix(nside).nrings + 1) // 2)
+    call("healpix_ring_weights", int64("nside", nside), weights.ctypes)
+    return weights

@@ -1,0 +1,331 @@
+"""Spherical harmonic transforms between one grid and one coefficient layout."""
+
+import functools
+from ctypes import byref, c_char_p, c_int, c_int64, c_void_p
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from tesseral import _structs
+from tesseral._arrays import (
+    COMPLEX_TYPES,
+    PRECISIONS,
+    REAL_TYPES,
+    Array,
+    Field,
+    address,
+    real_count,
+)
+from tesseral._grid import Grid
+from tesseral._layout import AlmLayout, as_layout
+from tesseral._library import (
+    Handle,
+    c_string,
+    call,
+    choice,
+    default_options,
+    fail,
+    int64,
+    integer,
+    library,
+    query,
+)
+from tesseral._linear_operator import linear_operator
+from tesseral._operators import alm_field, signatures
+from tesseral._solve import Solver
+
+Tuning = Literal["cached", "measure", "off"]
+_TUNINGS = ("cached", "measure", "off")
+
+_EXECUTE = (library.tesseral_plan_execute, library.tesseral_plan_execute_f32)
+for _function in _EXECUTE:
+    _function.argtypes = (c_void_p, c_int, c_void_p, c_int64, c_void_p, c_int64, c_int)
+
+
+def precision(name: str, value: DTypeLike) -> int:
+    """Translate a NumPy type or its name to a TESSERAL_PRECISION."""
+    try:
+        word = np.dtype(value).name
+    except TypeError:
+        word = str(value)
+    return choice(name, word, PRECISIONS)
+
+
+def plan_options(
+    spin: int = 0,
+    threads: int | None = None,
+    backend: str | None = None,
+    *,
+    e_only: bool = False,
+    tuning: Tuning = "cached",
+    compute: DTypeLike = "float64",
+    memory_budget: int | None = None,
+) -> _structs.PlanOptions:
+    """Translate the options of `Plan`."""
+    options = default_options("plan", _structs.PlanOptions)
+    options.spin = integer("spin", spin)
+    options.threads = 0 if threads is None else integer("threads", threads, bits=32)
+    options.backend = c_string("backend", backend)
+    options.e_only = bool(e_only)
+    options.tuning = choice("tuning", tuning, _TUNINGS)
+    options.compute = precision("compute", compute)
+    options.memory_budget = 0 if memory_budget is None else integer("memory_budget", memory_budget)
+    return options
+
+
+def grid_handle(grid: Grid) -> Handle:
+    if not isinstance(grid, Grid):
+        raise TypeError(f"grid must be a Grid, such as Grid.healpix(64), not {type(grid).__name__}")
+    return grid._handle
+
+
+class Plan(Solver):
+    """Holds the tables and the workspace of a transform.
+
+    Its methods release the GIL, and several threads may call them at once. A plan pickles as its
+    arguments, so that the receiver chooses the backend and the threads that were left open.
+
+    Parameters
+    ----------
+    grid : Grid
+        Where the pixels lie.
+    lmax : int or AlmLayout
+        The highest degree, for coefficients in healpy's layout; or any other layout.
+    mmax : int, optional
+        The highest order, by default `lmax`.
+    spin : int
+        From 0 to `lmax`. A field of spin > 0 is two maps (Q, U) and two coefficient sets (E, B).
+    threads : int, optional
+        By default OpenMP's, which follows OMP_NUM_THREADS.
+    backend : str, optional
+        By default TESSERAL_BACKEND if that is set, or else the best one. See `info`.
+    e_only : bool
+        For spin > 0: B is zero and is not computed, and coefficients have no (E, B) axis.
+    tuning : {"cached", "measure", "off"}
+        Use what `autotune` stored; or the same, but measure for about 0.1 s and store that if there
+        is nothing; or use the backend's defaults, for reproducible bits.
+    compute : {"float64", "float32"}
+        The precision of the arithmetic, whatever that of the arrays. float32 is good to 1e-5.
+    memory_budget : int, optional
+        Bytes that tables and workspace should stay below; more can be faster.
+
+    Examples
+    --------
+    >>> plan = Plan(Grid.gauss_legendre(3, 5), lmax=2)
+    >>> maps = plan.synthesis([1, 2, 3, 4j, 5j, 6j])
+    >>> maps.shape
+    (3, 5)
+    >>> np.allclose(plan.analysis(maps), [1, 2, 3, 4j, 5j, 6j])
+    True
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        lmax: int | AlmLayout,
+        mmax: int | None = None,
+        spin: int = 0,
+        threads: int | None = None,
+        backend: str | None = None,
+        *,
+        e_only: bool = False,
+        tuning: Tuning = "cached",
+        compute: DTypeLike = "float64",
+        memory_budget: int | None = None,
+    ) -> None:
+        self._options: dict[str, Any] = {
+            "spin": spin,
+            "threads": threads,
+            "backend": backend,
+            "e_only": e_only,
+            "tuning": tuning,
+            "compute": compute,
+            "memory_budget": memory_budget,
+        }
+        self._grid = grid
+        self._layout = layout = as_layout(lmax, mmax)
+        options = plan_options(**self._options)
+        self._handle = Handle(
+            "plan", "plan_create", grid_handle(grid), layout._handle, byref(options)
+        )
+        self._signatures = signatures(
+            alm_field(layout),
+            Field("maps", grid.shape, REAL_TYPES, has_gaps=grid.size != grid.npix),
+            Field("phases", (grid.nrings, layout.mmax + 1), COMPLEX_TYPES, has_gaps=True),
+            spin,
+            e_only,
+        )
+
+    @staticmethod
+    def memory_needed(
+        grid: Grid,
+        lmax: int | AlmLayout,
+        mmax: int | None = None,
+        spin: int = 0,
+        *,
+        batch: int = 1,
+        arrays: DTypeLike = "float64",
+        **options: Any,
+    ) -> int:
+        """Return the bytes that such a plan holds once it has been used. Allocates none of them.
+
+        Parameters
+        ----------
+        grid, lmax, mmax, spin, **options
+            As for `Plan`.
+        batch : int
+            The number of fields in one call.
+        arrays : {"float64", "float32"}
+            Their precision.
+        """
+        needed = c_int64()
+        call(
+            "plan_memory_needed",
+            grid_handle(grid),
+            as_layout(lmax, mmax)._handle,
+            byref(plan_options(spin, **options)),
+            int64("batch", batch),
+            precision("arrays", arrays),
+            byref(needed),
+        )
+        return needed.value
+
+    @property
+    def grid(self) -> Grid:
+        """Where the pixels lie."""
+        return self._grid
+
+    @property
+    def layout(self) -> AlmLayout:
+        """Where the coefficients lie."""
+        return self._layout
+
+    @property
+    def lmax(self) -> int:
+        """The highest degree."""
+        return self._layout.lmax
+
+    @property
+    def mmax(self) -> int:
+        """The highest order."""
+        return self._layout.mmax
+
+    @property
+    def spin(self) -> int:
+        """The spin of the fields."""
+        return int(query("plan_spin", c_int64, self._handle))
+
+    @property
+    def e_only(self) -> bool:
+        """Whether fields have E coefficients only."""
+        return bool(query("plan_e_only", c_int, self._handle))
+
+    @property
+    def threads(self) -> int:
+        """The number of threads that a call may use."""
+        return int(query("plan_threads", c_int, self._handle))
+
+    @property
+    def compute(self) -> str:
+        """The precision of the arithmetic."""
+        return PRECISIONS[int(query("plan_compute", c_int, self._handle))]
+
+    @property
+    def backend(self) -> str:
+        """The name of the backend in use."""
+        return str(query("plan_backend", c_char_p, self._handle).decode())
+
+    @property
+    def phase_shape(self) -> tuple[int, ...]:
+        """The shape of one field's phases: ``(nrings, mmax + 1)`` for each of its maps."""
+        return self._signatures["alm_to_phases"].target.shape
+
+    def alm_to_phases(
+        self, alm: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Legendre stage of `synthesis`.
+
+        Parameters
+        ----------
+        alm, out, add
+            As for `synthesis`.
+
+        Returns
+        -------
+        complex ndarray of shape (..., *phase_shape)
+            The Fourier coefficients F_m(theta) of each ring.
+        """
+        return self._apply("alm_to_phases", alm, out, add)
+
+    def phases_to_map(
+        self, phases: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Fourier stage of `synthesis` on what `alm_to_phases` returns."""
+        return self._apply("phases_to_map", phases, out, add)
+
+    def adjoint_phases_to_map(
+        self, maps: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Fourier stage of `adjoint_synthesis`, from maps to phases."""
+        return self._apply("adjoint_phases_to_map", maps, out, add)
+
+    def adjoint_alm_to_phases(
+        self, phases: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Legendre stage of `adjoint_synthesis`, from phases to coefficients."""
+        return self._apply("adjoint_alm_to_phases", phases, out, add)
+
+    def linear_operator(self, operator: str = "synthesis") -> Any:
+        """Return an operator on one field as a real matrix, with its exact transpose.
+
+        The transforms are linear over the reals only. So a vector of coefficients is
+        ``alm.view(float).ravel()``, which ``x.view(complex).reshape(plan.alm_shape)`` undoes. A
+        vector of pixels is ``maps.ravel()``.
+
+        Parameters
+        ----------
+        operator : str
+            "synthesis", "analysis" or "gradient", or one of them after "adjoint_".
+
+        Returns
+        -------
+        scipy.sparse.linalg.LinearOperator
+        """
+        return linear_operator(self, self._layout, operator)
+
+    def _execute(self, code: int, source: Array, target: Array, single: bool, add: bool) -> None:
+        real_size = 4 if single else 8
+        if status := _EXECUTE[single](
+            self._handle.address,
+            code,
+            address(source),
+            source.nbytes // real_size,
+            address(target),
+            target.nbytes // real_size,
+            add,
+        ):
+            fail(status)
+
+    def _solve(
+        self, maps: Array, alm: Array, single: bool, options: _structs.SolveOptions
+    ) -> Handle:
+        return Handle(
+            "solve_report",
+            "plan_solve_f32" if single else "plan_solve",
+            self._handle,
+            maps.ctypes,
+            c_int64(maps.size),
+            alm.ctypes,
+            c_int64(real_count(alm)),
+            byref(options),
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), **self._options), (self._grid, self._layout)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan on {self._grid!r}: lmax {self.lmax}, mmax {self.mmax}, spin {self.spin}, "
+            f"backend {self.backend}>"
+        )

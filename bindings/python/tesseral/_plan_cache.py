@@ -1,0 +1,46 @@
+"""Keeps the latest plans of the functions that take none, so that a loop plans once."""
+
+import os
+import threading
+from typing import Any
+
+from tesseral._grid import Grid
+from tesseral._layout import AlmLayout
+from tesseral._plan import Plan, grid_handle
+
+MAX_PLANS = 8
+MAX_BYTES = 1 << 30
+
+_lock = threading.Lock()
+_plans: dict[tuple[Any, ...], tuple[Plan, int]] = {}  # With their bytes; the latest used is last.
+
+
+def cached_plan(grid: Grid, layout: AlmLayout, batch: int, **options: Any) -> Plan:
+    """Return a plan for calls on `batch` fields, which decide how large its workspace grows."""
+    grid_handle(grid)
+    environment = map(os.environ.get, ("TESSERAL_BACKEND", "TESSERAL_BACKEND_PATH"))
+    key = (grid, layout, batch, *sorted(options.items()), *environment)
+    with _lock:
+        entry = _plans.pop(key, None)
+        if entry is not None:
+            _plans[key] = entry
+            return entry[0]
+
+    plan = Plan(grid, layout, **options)
+    size = Plan.memory_needed(grid, layout, batch=max(batch, 1), **options)
+    if size <= MAX_BYTES:
+        with _lock:
+            _plans[key] = (plan, size)
+            while len(_plans) > MAX_PLANS or sum(s for _, s in _plans.values()) > MAX_BYTES:
+                del _plans[next(iter(_plans))]
+    return plan
+
+
+def forget_plans() -> None:
+    with _lock:
+        _plans.clear()
+
+
+os.register_at_fork(
+    before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+)

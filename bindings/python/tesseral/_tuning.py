@@ -1,0 +1,144 @@
+"""Measures which backend and block sizes are fastest here, and keeps that in the tuning cache."""
+
+from ctypes import byref
+from dataclasses import dataclass, field
+
+from numpy.typing import DTypeLike
+
+from tesseral import _structs
+from tesseral._arrays import PRECISIONS
+from tesseral._backends import Progress
+from tesseral._callbacks import CallbackGuard
+from tesseral._grid import Grid
+from tesseral._layout import AlmLayout, as_layout
+from tesseral._library import Handle, c_string, call, default_options, int64, integer
+from tesseral._plan import grid_handle, precision
+from tesseral._plan_cache import forget_plans
+
+
+@dataclass(frozen=True)
+class TuningEntry:
+    """One backend on one class of problem. Pairs are (synthesis, adjoint synthesis).
+
+    Attributes
+    ----------
+    backend, lmax, spin, threads, compute
+        The problem that was measured, in the words of `Plan`.
+    fastest : bool
+        Whether plans of this class choose this backend.
+    orders_per_group, rings_per_tile, steps_per_block, rings_per_chunk
+        The block sizes.
+    default_seconds, tuned_seconds : pair of float
+        For a large problem these are the times of a sample of it.
+    """
+
+    backend: str
+    lmax: int
+    spin: int
+    threads: int
+    compute: str
+    fastest: bool
+    orders_per_group: int
+    rings_per_tile: int
+    steps_per_block: tuple[int, int]
+    rings_per_chunk: tuple[int, int]
+    default_seconds: tuple[float, float]
+    tuned_seconds: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class TuningReport:
+    """The result of `autotune` and `stored_tuning`.
+
+    Attributes
+    ----------
+    tuning_cache : str
+        The file's path.
+    entries : tuple of TuningEntry
+        What was measured.
+    warnings : tuple of str
+        Candidates that computed wrongly, problems that were left out, a cache that was ignored.
+    json : str
+        What ``tesseral-autotune --json`` prints.
+    """
+
+    tuning_cache: str
+    entries: tuple[TuningEntry, ...]
+    warnings: tuple[str, ...]
+    json: str = field(repr=False)
+
+
+def _report(handle: Handle) -> TuningReport:
+    report = _structs.TuningReport.from_address(handle.address)
+    structs = (report.entries[i].contents for i in range(report.nentries))
+    entries = tuple(
+        _structs.copy_out(TuningEntry, s, compute=PRECISIONS[s.compute]) for s in structs
+    )
+    return _structs.copy_out(TuningReport, report, entries=entries)
+
+
+def autotune(
+    grid: Grid | None = None,
+    lmax: int | AlmLayout | None = None,
+    mmax: int | None = None,
+    spin: int = 0,
+    *,
+    seconds: float = 60.0,
+    threads: int | None = None,
+    backend: str | None = None,
+    compute: DTypeLike = "float64",
+    progress: Progress | None = None,
+) -> TuningReport:
+    """Measure what is fastest on this machine, and store that for later plans.
+
+    Parameters
+    ----------
+    grid, lmax, mmax, spin : optional
+        One problem, as for `Plan`. By default a standard set is tuned.
+    seconds : float
+        The time budget.
+    threads : int, optional
+        By default OpenMP's, and for the standard set also 1.
+    backend : str, optional
+        By default TESSERAL_BACKEND if that is set, or else every usable one.
+    compute : {"float64", "float32"}
+        The precision of the arithmetic.
+    progress : callable, optional
+        Called now and then as ``progress(fraction_done, activity)``.
+
+    Returns
+    -------
+    TuningReport
+
+    Raises
+    ------
+    OSError
+        Before measuring, if the cache cannot be written.
+    """
+    problem: tuple[object, ...] = ()
+    if grid is not None and lmax is not None:
+        problem = (grid_handle(grid), as_layout(lmax, mmax)._handle, int64("spin", spin))
+    elif (grid, lmax, mmax, spin) != (None, None, None, 0):
+        raise ValueError("to tune one problem, give both its grid and its lmax")
+
+    options = default_options("autotune", _structs.AutotuneOptions)
+    options.seconds = float(seconds)
+    options.threads = 0 if threads is None else integer("threads", threads, bits=32)
+    options.backend = c_string("backend", backend)
+    options.compute = precision("compute", compute)
+    forget_plans()
+    with CallbackGuard(progress) as guard:
+        options.progress = guard.as_progress()
+        function = "autotune_problem" if problem else "autotune"
+        return _report(Handle("tuning_report", function, *problem, byref(options)))
+
+
+def stored_tuning() -> TuningReport:
+    """Return the entries of the cache that hold for this CPU and these backend files."""
+    return _report(Handle("tuning_report", "stored_tuning"))
+
+
+def clear_tuning() -> None:
+    """Remove this CPU's entries from the cache, and keep those of unlike machines."""
+    call("clear_tuning")
+    forget_plans()

@@ -1,0 +1,65 @@
+"""Runs rows of maps or coefficients through plans, in the way of HEALPix."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tesseral._arrays import Array
+from tesseral._grid import Grid
+from tesseral._layout import AlmLayout
+from tesseral._plan import Plan
+from tesseral._plan_cache import cached_plan
+from tesseral.healpy._coefficients import whole
+
+# Which rows of an array form fields of which spin.
+Fields = list[tuple[slice, int]]
+
+
+def fields_of(count: int, pol: bool) -> Fields:
+    if count == 1 or not pol:
+        return [(slice(0, count), 0)]
+    if count != 3:
+        raise ValueError(f"pol=True needs 1 or 3 components, not {count}; for spin 0 set pol=False")
+    return [(slice(0, 1), 0), (slice(1, 3), 2)]
+
+
+def analysis_layout(nside: int, lmax: int | None, mmax: int | None) -> AlmLayout:
+    lmax = 3 * nside - 1 if lmax is None else whole("lmax", lmax)
+    return AlmLayout.triangular(lmax, None if mmax is None else whole("mmax", mmax))
+
+
+def gaussian_beam(fwhm: float, sigma: float | None, lmax: int, spin: int) -> Array:
+    if sigma is None:
+        sigma = fwhm / math.sqrt(8 * math.log(2))
+    l = np.arange(lmax + 1)
+    beam: Array = np.exp(-0.5 * (l * (l + 1) - spin**2) * sigma**2)
+    return beam
+
+
+def _plans(grid: Grid, layout: AlmLayout, fields: Fields) -> Iterator[tuple[slice, Plan]]:
+    for rows, spin in fields:
+        # Below its spin a field has no harmonics, so its results stay zero.
+        if spin <= layout.lmax:
+            batch = 1 if spin else rows.stop - rows.start
+            yield rows, cached_plan(grid, layout, batch, spin=spin)
+
+
+def synthesise(alms: Array, grid: Grid, layout: AlmLayout, fields: Fields) -> Array:
+    maps = np.zeros((len(alms), grid.npix))
+    for rows, plan in _plans(grid, layout, fields):
+        plan.synthesis(alms[rows], maps[rows])
+    return maps
+
+
+def analyse(maps: Array, grid: Grid, layout: AlmLayout, fields: Fields, iterations: int) -> Array:
+    """Sum over pixels, then add the same sum over what is left unexplained, `iterations` times."""
+    alms = np.zeros((len(maps), layout.size), np.complex128)
+    for rows, plan in _plans(grid, layout, fields):
+        plan.analysis(maps[rows], alms[rows])
+        residual = None
+        for _ in range(iterations):
+            residual = plan.synthesis(alms[rows], residual)
+            np.subtract(maps[rows], residual, out=residual)
+            plan.analysis(residual, alms[rows], add=True)
+    return alms

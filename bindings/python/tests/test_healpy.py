@@ -1,0 +1,243 @@
+"""tesseral.healpy against healpy, on the WMAP maps of Debian's healpy-data."""
+
+import copy
+import inspect
+import os
+import shutil
+
+import healpy
+import numpy as np
+import pytest
+from astropy.io import fits
+from support import assert_close, normal
+
+import tesseral as ts
+import tesseral.healpy as ours
+
+DATA = "/usr/share/healpy"
+
+
+def read(name, field=(0, 1, 2)):
+    return healpy.read_map(f"{DATA}/test/data/wmap_{name}.fits", field, dtype=np.float64)
+
+
+W = read("band_iqumap_r9_7yr_W_v4_udgraded32")
+V = read("band_iqumap_r9_7yr_V_v4_udgraded32")
+UNSEEN_W = read("band_iqumap_r9_7yr_W_v4_udgraded32_masked")
+MASKED_W = healpy.ma(W.copy())
+MASKED_W.mask = np.tile(read("temperature_analysis_mask_r9_7yr_v4_udgraded32", 0) == 0, (3, 1))
+ALM = healpy.map2alm(W, lmax=64)
+CUT_ALM = healpy.map2alm(V, lmax=64, mmax=20)
+
+MAPS = {
+    "T": W[0],
+    "IQU": W,
+    "list": list(W),
+    "float32": UNSEEN_W.astype(np.float32),
+    "big-endian": W.astype(">f8"),
+    "unseen T": UNSEEN_W[0],
+    "unseen IQU": UNSEEN_W,
+    "masked T": MASKED_W[0],
+    "masked IQU": MASKED_W,
+    "masked list": list(MASKED_W),
+}
+
+
+def assert_same(actual, expected):
+    assert type(actual) is type(expected)
+    if isinstance(expected, list | tuple) or expected.ndim == 2:
+        for ours_part, their_part in zip(actual, expected, strict=True):
+            assert_same(ours_part, their_part)
+        return
+    assert actual.dtype == expected.dtype
+    assert np.array_equal(np.ma.getmaskarray(actual), np.ma.getmaskarray(expected))
+    actual, expected = np.ma.filled(actual), np.ma.filled(expected)
+    seen = expected != healpy.UNSEEN
+    assert np.array_equal(actual != ours.UNSEEN, seen)
+    assert_close(actual[seen], expected[seen], 1e-10)
+
+
+def compare(name, *arguments, **options):
+    given = copy.deepcopy(arguments)
+    result = getattr(ours, name)(*given, **options)
+    np.testing.assert_equal(given, arguments)
+    assert_same(result, getattr(healpy, name)(*given, **options))
+
+
+@pytest.mark.parametrize("name", sorted(set(ours.__all__) - {"UNSEEN"}))
+def test_signatures(name):
+    # Debian's healpy has these two compiled without signatures.
+    compiled = {
+        "map2alm_spin": lambda maps, spin, lmax=None, mmax=None: None,
+        "alm2map_spin": lambda alms, nside, spin, lmax, mmax=None: None,
+    }
+
+    def parameters(function):
+        return [(p.name, p.default) for p in inspect.signature(function).parameters.values()]
+
+    assert parameters(getattr(ours, name)) == parameters(compiled.get(name, getattr(healpy, name)))
+
+
+@pytest.mark.parametrize("form", MAPS)
+def test_forms_of_maps(form):
+    compare("map2alm", MAPS[form])
+    compare("anafast", MAPS[form], lmax=64)
+    compare("smoothing", MAPS[form], np.radians(10))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"lmax": 64, "mmax": 20, "iter": 1},
+        {"lmax": 2.5 * 32, "iter": 0},
+        {"pol": False},
+        {"use_weights": True},
+        {"use_weights": True, "iter": 0, "datapath": f"{DATA}/data"},
+        {"gal_cut": 20},
+        {"gal_cut": 30},
+    ],
+    ids=str,
+)
+def test_options_of_analysis(options):
+    compare("map2alm", UNSEEN_W, **options)
+    compare("anafast", W, V, alm=True, **options)
+
+
+def test_shapes_of_results():
+    compare("map2alm", W[:1])
+    compare("map2alm", W[:2], pol=False)
+    compare("map2alm", normal(12 * 3**2))
+    compare("alm2map", ALM[:1], 3, pol=False)
+    compare("anafast", W, nspec=4, alm=True)
+    compare("anafast", W[0], V[0], nspec=4)
+    compare("anafast", W[0], healpy.ud_grade(V[0], 16), lmax=30)
+
+
+def test_pixel_weights(tmp_path):
+    (tmp_path / "full_weights").mkdir()
+    column = fits.Column("COMPRESSED PIXEL WEIGHTS", "D", array=0.1 * normal(97 * 33 // 4))
+    table = fits.BinTableHDU.from_columns([column], fits.Header([("NSIDE", 32)]))
+    table.writeto(tmp_path / "full_weights/healpix_full_weights_nside_0032.fits")
+    compare("map2alm", UNSEEN_W, use_pixel_weights=True, datapath=str(tmp_path))
+    compare("smoothing", W, 0.1, use_pixel_weights=True, datapath=str(tmp_path))
+
+
+def test_ring_weights_are_computed_where_there_is_no_table():
+    maps = normal(12 * 6**2)
+    expected = ts.analysis(maps, ts.Grid.healpix(6, ts.healpix_ring_weights(6)), 17)
+    assert_close(ours.map2alm(maps, iter=0, use_weights=True), expected)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"pol": False}, {"fwhm": 0.1}, {"fwhm": 1, "sigma": 0.05, "pol": False}],
+    ids=str,
+)
+def test_alm2map(options):
+    compare("alm2map", ALM, 32, **options)
+    compare("alm2map", ALM[0], 16, **options)
+
+
+@pytest.mark.parametrize("pol", [True, False])
+def test_pixel_window(pol):
+    # Newer versions of healpy would download the table, so this applies it by hand.
+    table = fits.getdata(f"{DATA}/data/pixel_window_n0016.fits")
+    windows = [table.field(int(pol and i > 0))[:48] for i in range(3)]
+    windowed = [healpy.almxfl(alm, window) for alm, window in zip(ALM, windows, strict=True)]
+    result = ours.alm2map(ALM, 16, pixwin=True, fwhm=0.1, pol=pol)
+    assert_same(result, healpy.alm2map(windowed, 16, fwhm=0.1, pol=pol))
+    if os.path.exists(f"{os.path.dirname(healpy.__file__)}/data/pixel_window_n0016.fits"):
+        compare("alm2map", ALM, 16, pixwin=True, pol=pol)
+
+
+def test_tables_are_found_through_the_environment(tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    shutil.copy(f"{DATA}/data/pixel_window_n0032.fits", tmp_path / "data/pixel_window_n0024.fits")
+    monkeypatch.setenv("HEALPIX", str(tmp_path))
+    windowed = healpy.almxfl(ALM[0], fits.getdata(f"{DATA}/data/pixel_window_n0032.fits").field(0))
+    assert_same(ours.alm2map(ALM[0], 24, pixwin=True), healpy.alm2map(windowed, 24))
+
+
+def test_mmax_and_derivatives():
+    compare("alm2map", CUT_ALM, 32, 64, 20)
+    compare("alm2map_der1", ALM[0], 32)
+    compare("alm2map_der1", CUT_ALM[0], 32, 64, 20)
+
+
+@pytest.mark.parametrize("spin", [0, 1, 2, 3, 37])
+def test_spin(spin):
+    compare("map2alm_spin", list(W[1:]), spin)
+    compare("map2alm_spin", UNSEEN_W[1:], spin, lmax=64, mmax=20)
+    compare("alm2map_spin", list(ALM[1:]), 32, spin, 64)
+    compare("alm2map_spin", CUT_ALM[1:], 16, spin, 64, 20)
+
+
+def test_alm2cl_and_almxfl():
+    noise = normal(ALM.shape, complex)
+    compare("alm2cl", noise)
+    compare("alm2cl", ALM[0], noise[0], lmax_out=10)
+    compare("alm2cl", list(ALM), noise, lmax_out=100, nspec=5)
+    compare("alm2cl", CUT_ALM[:1], mmax=20)
+    compare("almxfl", ALM[0], normal(30))
+    compare("almxfl", CUT_ALM[0], normal(100, complex), mmax=20)
+
+
+def test_inplace():
+    alm = ALM[0].copy()
+    assert ours.almxfl(alm, [1, 2, 3], inplace=True) is alm
+    assert_same(alm, healpy.almxfl(ALM[0], [1, 2, 3]))
+    mine, theirs = ALM.copy(), ALM.copy()
+    maps = ours.alm2map(mine, 32, sigma=0.1, inplace=True)
+    assert_same(maps, healpy.alm2map(theirs, 32, sigma=0.1, inplace=True))
+    assert_same(mine, theirs)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"sigma": 0.1, "pol": False},
+        {"fwhm": 0.2, "lmax": 64, "mmax": 20, "iter": 1, "use_weights": True},
+        {"fwhm": 1, "beam_window": np.linspace(1, 0, 50)},
+        {"fwhm": 0.2, "nest": True},
+    ],
+    ids=lambda options: "-".join(options),
+)
+def test_options_of_smoothing(options):
+    compare("smoothing", UNSEEN_W, **options)
+
+
+def test_below_the_spin_there_is_nothing():
+    alm = ours.map2alm(W, lmax=1)
+    assert_same(alm[0], healpy.map2alm(W[0], lmax=1))
+    assert not alm[1:].any() and not ours.alm2map(alm + 1, 2)[1:].any()
+    assert_close(ours.alm2map_der1([np.sqrt(4 * np.pi)], 1), np.outer([1, 0, 0], np.ones(12)))
+
+
+@pytest.mark.parametrize(
+    ("action", "error", "message"),
+    [
+        (lambda: ours.map2alm(W[0, 1:]), ValueError, "12 nside"),
+        (lambda: ours.map2alm([]), ValueError, "shape"),
+        (lambda: ours.map2alm(W[:2]), ValueError, "pol=False"),
+        (lambda: ours.map2alm(W + 0j), TypeError, "real"),
+        (lambda: ours.map2alm(W, lmax=5, mmax=7), ValueError, "mmax"),
+        (lambda: ours.map2alm(W, iter=-1), ValueError, "iter"),
+        (lambda: ours.map2alm(W, gal_cut=np.nan), ValueError, "gal_cut"),
+        (lambda: ours.map2alm(W, use_weights=True, datapath="absent"), OSError, "absent"),
+        (lambda: ours.map2alm([0] * 108, use_pixel_weights=True), OSError, "downloads nothing"),
+        (lambda: ours.map2alm(W, use_weights=True, use_pixel_weights=True), ValueError, "exclude"),
+        (lambda: ours.alm2map(ALM, 3, pixwin=True), OSError, "pixel_window_n0003"),
+        (lambda: ours.alm2map(ALM, 32, lmax=60), ValueError, "1891 were expected"),
+        (lambda: ours.alm2map(CUT_ALM, 32), ValueError, "mmax"),
+        (lambda: ours.map2alm_spin(W, 2), ValueError, "2 components"),
+        (lambda: ours.map2alm_spin(W[1:], -2), ValueError, "spin"),
+        (lambda: ours.alm2cl(ALM, ALM[:2]), ValueError, "alms2 has shape"),
+        (lambda: ours.almxfl([1j], [2], inplace=True), TypeError, "inplace"),
+        (lambda: ours.smoothing(W, beam_window=np.ones((96, 4))), ValueError, "one axis"),
+        (lambda: ours.smoothing(np.zeros(108), nest=True), ValueError, "power of 2"),
+        (lambda: ours.read_map, AttributeError, "from healpy"),
+    ],
+)
+def test_what_cannot_be_honoured_is_an_error(action, error, message):
+    with pytest.raises(error, match=message):
+        action()
