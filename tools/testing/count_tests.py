@@ -1,4 +1,4 @@
-"""Prints "N passed, N failed" for the test cases in the given Bazel build event files."""
+"""Prints "N passed, N failed" for the test cases in Bazel's event files and JUnit reports."""
 
 import json
 import sys
@@ -17,15 +17,19 @@ def outcome_of(case: ElementTree.Element) -> str:
     return "passed"
 
 
+def count_report(report: Path) -> Counter[str]:
+    try:
+        return Counter(map(outcome_of, ElementTree.parse(report).iter("testcase")))
+    except ElementTree.ParseError:
+        return Counter(failed=1)
+
+
 def count_test_program(result: dict[str, Any]) -> Counter[str]:
     counts: Counter[str] = Counter()
     for output in result.get("testActionOutput", []):
         report = Path(unquote(urlparse(output.get("uri", "")).path))
         if output["name"] == "test.xml" and report.is_file():
-            try:
-                counts.update(map(outcome_of, ElementTree.parse(report).iter("testcase")))
-            except ElementTree.ParseError:
-                counts["failed"] += 1
+            counts += count_report(report)
     # A program can fail after its last case, for instance by leaking memory.
     if result["status"] != "PASSED":
         counts["failed"] = max(counts["failed"], 1)
@@ -47,6 +51,8 @@ def count_run(events: Path) -> Counter[str]:
 
 
 if __name__ == "__main__":
-    total = sum((count_run(Path(name)) for name in sys.argv[1:]), Counter[str]())
+    total: Counter[str] = Counter()
+    for file in map(Path, sys.argv[1:]):
+        total += count_report(file) if file.suffix == ".xml" else count_run(file)
     skipped = f", {total['skipped']} skipped" if total["skipped"] else ""
     print(f"{total['passed']} passed, {total['failed']} failed{skipped}")

@@ -1,0 +1,93 @@
+"""Installs with pip into clean environments outside the checkout. Needs the package index.
+
+Both builds find their objects in Bazel's disk cache, so they compile nothing anew.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, check_readme_output, readme_example
+
+ENVIRONMENT = {
+    name: value
+    for name, value in os.environ.items()
+    if name not in ("PYTHONPATH", "LD_LIBRARY_PATH") and not name.startswith("TESSERAL_BACKEND")
+}
+
+
+def run(*command, cwd):
+    result = subprocess.run(command, cwd=cwd, env=ENVIRONMENT, text=True, capture_output=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def pip(venv, *arguments):
+    run(venv / "bin/python", "-m", "pip", *arguments, cwd=venv)
+
+
+def new_venv(folder):
+    run(sys.executable, "-m", "venv", folder, cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory):
+    venv = new_venv(tmp_path_factory.mktemp("from wheel"))
+    pip(venv, "wheel", "--no-deps", "--wheel-dir", "dist", ROOT)
+    (wheel,) = venv.glob("dist/tesseral-*-py3-none-linux_*.whl")
+    pip(venv, "install", "--no-compile", wheel)
+    return venv
+
+
+@pytest.fixture(scope="module")
+def from_git(tmp_path_factory):
+    # A new repository, so that changes that are not yet committed are tested too.
+    source = tmp_path_factory.mktemp("source")
+    names = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
+    for name in names.split("\0"):
+        if (ROOT / name).is_file():
+            (source / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, source / name)
+    run("git", "init", cwd=source)
+    run("git", "add", ".", cwd=source)
+    settings = ["-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    run("git", *settings, "commit", "--message", "Snapshot", cwd=source)
+
+    venv = new_venv(tmp_path_factory.mktemp("from_git"))
+    pip(venv, "install", "--no-compile", f"git+{source.as_uri()}")
+    return venv
+
+
+@pytest.fixture(params=["from_wheel", "from_git"])
+def venv(request):
+    return request.getfixturevalue(request.param)
+
+
+def test_readme_example(venv):
+    check_readme_output(run(venv / "bin/python", "-c", readme_example(), cwd=venv))
+
+
+def test_commands_use_the_backends_in_the_package(venv):
+    info = json.loads(run(venv / "bin/tesseral", "info", "--json", cwd=venv))
+    assert {"scalar", info["backend"]} <= {b["name"] for b in info["backends"] if b["usable"]}
+    assert all(Path(b["path"]).is_relative_to(venv.resolve()) for b in info["backends"])
+    assert "--clear" in run(venv / "bin/tesseral-autotune", "--help", cwd=venv)
+
+
+def test_other_contents(venv):
+    (package,) = venv.glob("lib/python*/site-packages/tesseral")
+    assert (package / "py.typed").is_file()
+    assert (package / "_prefix/lib/tesseral/compat/libsharp.so.0").is_file()
+
+
+def test_package_with_numpy_2(from_wheel):
+    peers = ("numpy>=2", "healpy==1.20.1", "scipy", "pytest")
+    pip(from_wheel, "install", "--no-compile", "--only-binary", ":all:", *peers)
+    tests = Path(__file__).parent
+    pytest_command = ("-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", "--ignore", __file__)
+    assert " passed" in run(from_wheel / "bin/python", *pytest_command, tests, cwd=from_wheel)

@@ -1,0 +1,44 @@
+"""Builds the libraries and commands with scripts/install, and adds them to the wheel."""
+
+import shutil
+import subprocess
+import sysconfig
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+# Below tesseral/_prefix these keep their places, by which they find each other.
+CARRIED = ("bin/*", "lib/*.so.*", "lib/tesseral/backends/*.so", "lib/tesseral/compat/**/*.so.*")
+
+
+class BuildHook(BuildHookInterface):  # type: ignore[misc]
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if version == "editable":
+            raise RuntimeError("Tesseral has no editable install; use pip without -e")
+        self._prefix = Path(tempfile.mkdtemp(prefix="tesseral-wheel-"))
+        try:
+            self._install()
+        except BaseException:
+            shutil.rmtree(self._prefix)
+            raise
+        for pattern in CARRIED:
+            for file in self._prefix.glob(pattern):
+                place = f"tesseral/_prefix/{file.relative_to(self._prefix)}"
+                build_data["force_include"][str(file)] = place
+        # Nothing is compiled against Python, so one wheel serves every version.
+        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        build_data.update(pure_python=False, tag=f"py3-none-{platform}")
+
+    def _install(self) -> None:
+        built_here_before = Path(self.root, "bazel-out").is_symlink()
+        try:
+            subprocess.run(["bash", "scripts/install", self._prefix], cwd=self.root, check=True)
+        finally:
+            # pip deletes its copy of the sources, but would leave Bazel's server and outputs.
+            if not built_here_before and shutil.which("bazel"):
+                subprocess.run(["bazel", "clean", "--expunge"], cwd=self.root, check=False)
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        shutil.rmtree(self._prefix)
