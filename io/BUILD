@@ -3,6 +3,7 @@ load("//tools:cc.bzl", "tesseral_library")
 package(default_visibility = [
     "//bench:__subpackages__",
     "//cli:__pkg__",
+    "//commands:__pkg__",
     "//tests:__subpackages__",
 ])
 
@@ -27,5 +28,41 @@ tesseral_library(
     deps = [
         "//sky",
         "//tools/system:png",
+    ],
+)
+
+tesseral_library(
+    name = "fits",
+    srcs = [
+        "alm_file.cc",
+        "fits_columns.cc",
+        "fits_table.cc",
+        "fits_writer.cc",
+        "input_file.cc",
+        "map_columns.cc",
+        "map_columns.h",
+        "map_file.cc",
+        "spectra_file.cc",
+        "words.cc",
+    ],
+    hdrs = [
+        "alm_file.h",
+        "fits_table.h",
+        "fits_writer.h",
+        "input_file.h",
+        "map_file.h",
+        "spectra_file.h",
+        "words.h",
+    ],
+    copts = ["-fopenmp"],
+    deps = [
+        ":atomic_file",
+        ":text_spectra",
+        "//geometry",
+        "//include:headers",
+        "//sky",
+        "//tools/system:cfitsio",
+        "//tools/system:openmp",
+        "//tools/system:zlib",
     ],
 )

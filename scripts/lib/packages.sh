@@ -13,6 +13,7 @@ BUILD_PACKAGES=(
   libpng-dev
   nlohmann-json3-dev
   pkg-config
+  zlib1g-dev
 )
 
 MPI_PACKAGES=(

@@ -31,6 +31,11 @@ cc_library(
     linkopts = ["-lpng"],
 )
 
+cc_library(
+    name = "zlib",
+    linkopts = ["-lz"],
+)
+
 alias(
     name = "mpi",
     actual = "@tesseral_system_mpi//:mpi",

@@ -1,0 +1,52 @@
+// Writes binary FITS tables, atomically, and through gzip if the name ends in ".gz".
+#ifndef TESSERAL_IO_FITS_WRITER_H_
+#define TESSERAL_IO_FITS_WRITER_H_
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "io/atomic_file.h"
+
+namespace tesseral::io {
+
+struct FitsKeyword {
+  std::string name;
+  std::variant<std::string, std::int64_t, double, bool> value;  // An empty string is left out.
+  std::string comment;
+};
+
+// Where a FITS file goes, and what its headers say of how it was made.
+struct FitsOutput {
+  std::string path;
+  Existing existing = Existing::refuse;
+  std::vector<FitsKeyword> keywords = {};
+  std::vector<std::string> history = {};
+};
+
+struct OutputColumn {
+  std::string name;
+  std::string unit;
+  char type;  // TFORM's letter.
+  // Gives values first, first + 1, ... Calls come in ascending order.
+  std::function<void(std::int64_t first, std::span<double> values)> fill;
+};
+
+struct OutputTable {
+  std::string name;
+  std::int64_t size = 0;    // Values in each column.
+  std::int64_t repeat = 1;  // Values in each row: divides `size`.
+  std::vector<OutputColumn> columns = {};
+  std::vector<FitsKeyword> keywords = {};
+};
+
+// Text may hold anything: what FITS does not allow is written as '?'.
+void write_fits(const FitsOutput& output, const std::vector<OutputTable>& tables);
+
+}  // namespace tesseral::io
+
+#endif  // TESSERAL_IO_FITS_WRITER_H_

@@ -1,0 +1,31 @@
+// Which HDUs and columns of a FITS file are the map.
+#ifndef TESSERAL_IO_MAP_COLUMNS_H_
+#define TESSERAL_IO_MAP_COLUMNS_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/fits_table.h"
+#include "io/map_file.h"
+
+namespace tesseral::io {
+
+// Whether the header says that the table is a HEALPix map.
+bool is_marked_as_map(const FitsTable& table);
+
+// One table, or three where HEALPix's cut-sky format gives I, Q and U one each.
+std::vector<FitsTable> choose_map_tables(const std::vector<FitsTable>& tables,
+                                         const MapSelection& selection,
+                                         std::vector<std::string>& warnings);
+
+// The column of pixel numbers, if the table covers part of the sky.
+std::optional<FitsColumn> find_pixel_index(const FitsTable& table);
+
+// I; Q and U; or I, Q and U.
+std::vector<FitsColumn> choose_map_columns(const FitsTable& table, const MapSelection& selection,
+                                           std::vector<std::string>& warnings);
+
+}  // namespace tesseral::io
+
+#endif  // TESSERAL_IO_MAP_COLUMNS_H_

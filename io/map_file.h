@@ -1,0 +1,94 @@
+// HEALPix maps in FITS files. docs/files.md describes the forms that are read.
+#ifndef TESSERAL_IO_MAP_FILE_H_
+#define TESSERAL_IO_MAP_FILE_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/fits_table.h"
+#include "io/fits_writer.h"
+
+namespace tesseral::io {
+
+enum class Ordering { ring, nested };
+enum class PolarisationConvention { cosmo, iau };
+
+// What the user says of a file. It overrides the header.
+struct MapSelection {
+  std::string path;
+  std::string hdu = {};                   // A number or an EXTNAME.
+  std::vector<std::string> columns = {};  // Names, or numbers from 1.
+  std::optional<Ordering> ordering = {};
+  std::optional<PolarisationConvention> convention = {};
+  // Whether one column is wanted, by default the first, rather than Stokes parameters.
+  bool single = false;
+  // How messages spell the flags above, with * for "hdu", "columns" or "ordering".
+  std::string flags = "--*";
+
+  [[nodiscard]] std::string flag(const std::string& name) const;
+};
+
+// One component is I, two are Q and U, and three are I, Q and U.
+struct MapHeader {
+  std::int64_t nside = 0;
+  Ordering ordering = Ordering::ring;  // Of the file. In memory, maps are always RING.
+  bool float32 = false;                // Likewise: in memory they are double.
+  std::vector<std::string> names;
+  std::vector<std::string> units;
+  std::string coordinates;
+
+  [[nodiscard]] std::int64_t npix() const { return 12 * nside * nside; }
+  [[nodiscard]] std::int64_t components() const { return std::ssize(names); }
+};
+
+class MapFile {
+ public:
+  // Reads and checks the headers only. What was assumed is appended to `warnings`.
+  MapFile(const MapSelection& selection, std::vector<std::string>& warnings);
+
+  [[nodiscard]] const std::string& path() const { return parts_.front().table.file().path(); }
+  [[nodiscard]] const MapHeader& header() const { return header_; }
+
+  // Fills `maps` with as many components as it holds, from `first` on, in RING ordering and the
+  // COSMO convention. Pixels that the file lacks are UNSEEN. Returns false only if no pixel is
+  // UNSEEN, NaN or infinite, which spares the caller a search.
+  [[nodiscard]] bool read(std::int64_t first, std::span<double> maps, int threads) const;
+
+ private:
+  // The components that one table holds.
+  struct Part {
+    FitsTable table;
+    std::optional<FitsColumn> index;
+    std::vector<FitsColumn> columns = {};
+    std::int64_t first_pixel = 0;
+    std::int64_t pixels = 0;
+  };
+  // A column and where it goes.
+  struct Target {
+    const FitsColumn* column;
+    std::span<double> map;
+    bool negate;
+  };
+
+  void find_pixels(Part& part, const MapSelection& selection);
+  [[nodiscard]] bool read_consecutive(const Part& part, const std::vector<Target>& targets,
+                                      int threads) const;
+  void read_indexed(const Part& part, const std::vector<Target>& targets, int threads) const;
+
+  std::vector<Part> parts_;
+  MapHeader header_;
+  bool negate_u_ = false;
+};
+
+// `maps` are RING maps in the COSMO convention, one after the other.
+void write_map(const FitsOutput& output, const MapHeader& header, std::span<const double> maps);
+
+// Throws unless 1 <= nside <= kMaxNside, and nside is a power of two where NESTED needs that.
+void check_nside(std::int64_t nside, Ordering ordering, const std::string& origin);
+
+}  // namespace tesseral::io
+
+#endif  // TESSERAL_IO_MAP_FILE_H_
