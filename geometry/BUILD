@@ -10,6 +10,7 @@ tesseral_library(
         "//bench:__subpackages__",
         "//bindings:__subpackages__",
         "//cli:__pkg__",
+        "//commands:__pkg__",
         "//engine:__pkg__",
         "//io:__pkg__",
         "//mpi:__pkg__",

@@ -11,6 +11,7 @@ tesseral_library(
         "//bench:__subpackages__",
         "//bindings:__subpackages__",
         "//cli:__pkg__",
+        "//commands:__pkg__",
         "//mpi:__pkg__",
         "//tests:__subpackages__",
     ],
@@ -30,6 +31,7 @@ tesseral_library(
     visibility = [
         "//bench:__subpackages__",
         "//cli:__pkg__",
+        "//commands:__pkg__",
         "//tests:__subpackages__",
     ],
     deps = [
@@ -54,6 +56,7 @@ tesseral_library(
     visibility = [
         "//bench:__subpackages__",
         "//cli:__pkg__",
+        "//commands:__pkg__",
         "//io:__pkg__",
         "//tests:__subpackages__",
     ],

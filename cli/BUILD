@@ -1,0 +1,53 @@
+load("//tools:cc.bzl", "tesseral_library")
+
+tesseral_library(
+    name = "progress",
+    srcs = ["progress.cc"],
+    hdrs = ["progress.h"],
+    visibility = ["//visibility:public"],
+)
+
+tesseral_library(
+    name = "tuning_table",
+    srcs = ["tuning_table.cc"],
+    hdrs = ["tuning_table.h"],
+    visibility = ["//visibility:public"],
+    deps = ["//include:headers"],
+)
+
+tesseral_library(
+    name = "backend_commands",
+    srcs = ["backend_commands.cc"],
+    hdrs = ["backend_commands.h"],
+    deps = [
+        ":progress",
+        ":tuning_table",
+        "//include:headers",
+    ],
+)
+
+tesseral_library(
+    name = "arguments",
+    srcs = [
+        "flags.cc",
+        "flags.h",
+        "main.cc",
+        "message.h",
+        "parser.cc",
+        "parser.h",
+        "terminal.cc",
+        "terminal.h",
+        "values.cc",
+        "values.h",
+    ],
+    # Nothing here takes a millisecond, and optimising CLI11 takes half a minute.
+    copts = ["-O0"],
+    deps = [
+        ":backend_commands",
+        ":progress",
+        "//commands",
+        "//include:headers",
+        "//io:fits",
+        "//tools/system:cli11",
+    ],
+)

@@ -1,0 +1,34 @@
+load("//tools:cc.bzl", "tesseral_library")
+
+# What the subcommands of `tesseral` do, once cli/ has parsed their flags.
+tesseral_library(
+    name = "commands",
+    srcs = [
+        "commands.cc",
+        "job.cc",
+        "large_array.cc",
+        "large_array.h",
+        "transforms.cc",
+        "transforms.h",
+    ],
+    hdrs = [
+        "commands.h",
+        "job.h",
+        "options.h",
+    ],
+    # The loops over pixels are all in the libraries below, and -O2 takes twice as long here.
+    copts = ["-O1"],
+    visibility = ["//cli:__pkg__"],
+    deps = [
+        "//engine",
+        "//geometry",
+        "//include:headers",
+        "//io:atomic_file",
+        "//io:fits",
+        "//io:pictures",
+        "//io:text_spectra",
+        "//sky",
+        "//sky:jacobi",
+        "//sky:solve",
+    ],
+)

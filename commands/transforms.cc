@@ -1,0 +1,252 @@
+#include "commands/transforms.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "io/words.h"
+#include "sky/jacobi.h"
+#include "tesseral/error.h"
+#include "tesseral/grid.h"
+#include "tesseral/healpix.h"
+#include "tesseral/solve.h"
+
+namespace tesseral::commands {
+namespace {
+
+// The components of a map that one plan transforms.
+struct Field {
+  std::int64_t spin;
+  std::int64_t first;
+  std::int64_t count;
+  std::string name;
+};
+
+std::vector<Field> fields_of(const io::MapHeader& header) {
+  const std::int64_t components = header.components();
+  std::vector<Field> fields;
+  if (components != 2) fields.push_back({0, 0, 1, "I"});
+  if (components > 1) fields.push_back({2, components - 2, 2, "Q and U"});
+  return fields;
+}
+
+Plan make_plan(const Grid& grid, const AlmLayout& layout, const Field& field,
+               const TransformOptions& options) {
+  return {
+      grid, layout, {.spin = field.spin, .threads = options.threads, .backend = options.backend}};
+}
+
+std::string problem_size(std::int64_t nside, std::int64_t lmax) {
+  return "nside " + std::to_string(nside) + " with lmax " + std::to_string(lmax);
+}
+
+std::string describe_bad_pixels(const sky::BadPixels& bad, std::int64_t npix) {
+  std::vector<std::string> kinds;
+  if (bad.unseen() > 0) kinds.push_back(std::to_string(bad.unseen()) + " UNSEEN");
+  if (bad.nan() > 0) kinds.push_back(std::to_string(bad.nan()) + " NaN");
+  if (bad.infinite() > 0) kinds.push_back(std::to_string(bad.infinite()) + " infinite");
+  return std::to_string(bad.count()) + " of " + std::to_string(npix) + " pixels (" +
+         io::joined(kinds) + ") are treated as zero";
+}
+
+}  // namespace
+
+Coefficients::Coefficients(const AlmLayout& layout, bool polarised)
+    : layout_(layout), sets_(polarised ? 3 : 1), values_([this] {
+        require_memory(16.0 * static_cast<double>(sets_ * layout_.size()),
+                       "lmax " + std::to_string(layout_.lmax()));
+        return sets_ * layout_.size();
+      }()) {}
+
+std::span<std::complex<double>> Coefficients::of_spin(std::int64_t spin) const {
+  return spin == 0 ? all().first(layout_.size()) : all().subspan(layout_.size());
+}
+
+Analyser::Analyser(const io::MapFile& file, std::int64_t lmax, const Options& options, Job& job)
+    : file_(file),
+      lmax_(lmax),
+      transform_(options.transform),
+      options_(options.analysis),
+      job_(job),
+      mask_(open_factor(options_.mask)),
+      weights_(open_factor(options_.weights)) {
+  const io::MapHeader& header = file.header();
+  const bool refines = options_.tol || options_.iterations > 0;
+  const double maps = (header.components() > 1 ? 2 : 1) * (refines ? 2 : 1);
+  const double sets = header.components() > 1 ? 3 : 1;
+  require_memory(8 * (maps * static_cast<double>(header.npix()) + sets * std::pow(lmax + 1, 2)),
+                 file.path() + ": " + problem_size(header.nside, lmax));
+  job.expect(work_per_map() * static_cast<double>(header.components()));
+}
+
+std::optional<io::MapFile> Analyser::open_factor(const io::MapSelection& selection) const {
+  if (selection.path.empty()) return std::nullopt;
+  io::MapFile factor(selection, job_.warnings());
+  const io::MapHeader& own = factor.header();
+  const io::MapHeader& map = file_.header();
+  if (own.nside != map.nside) {
+    throw Error(ErrorCode::invalid_argument, selection.path + ": its NSIDE is " +
+                                                 std::to_string(own.nside) + ", but that of " +
+                                                 file_.path() + " is " + std::to_string(map.nside));
+  }
+  warn_if_coordinates_differ(file_, factor, job_);
+  return factor;
+}
+
+LargeArray<double> Analyser::read_factor(const std::optional<io::MapFile>& file) const {
+  if (!file) return LargeArray<double>(0);
+  job_.begin(kReading, "reading " + file->path());
+  LargeArray<double> factor(file->header().npix());
+  const std::span<double> values = factor.span();
+  if (file->read(0, values, transform_.threads)) {
+    const sky::BadPixels bad = sky::BadPixels::zero(values, transform_.threads);
+    if (bad.count() > 0)
+      job_.note(file->path() + ": " + describe_bad_pixels(bad, std::ssize(values)));
+  }
+  const auto [lowest, highest] = std::ranges::minmax(values);
+  // An apodised mask may ring a little below zero.
+  if (highest <= 0 || lowest < -0.1 * highest) {
+    throw Error(ErrorCode::invalid_argument,
+                file->path() + ": its values run from " + io::number_text(lowest) + " to " +
+                    io::number_text(highest) + ", so it is neither a mask nor weights");
+  }
+  return factor;
+}
+
+double Analyser::work_per_map() const {
+  constexpr double kTypicalFit = 15;
+  return options_.tol ? kTypicalFit : 2 * static_cast<double>(options_.iterations) + 1;
+}
+
+Coefficients Analyser::run() {
+  const io::MapHeader& header = file_.header();
+  const std::int64_t npix = header.npix();
+  job_.record("map: " + file_.path() + ", columns " + io::joined(header.names) + ", " +
+              problem_size(header.nside, lmax_));
+  const LargeArray<double> weights = read_factor(weights_);
+  if (weights_) job_.record("weights: " + weights_->path());
+  const LargeArray<double> mask = read_factor(mask_);
+  if (mask_) {
+    const auto values = mask.span();
+    const double power = std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0);
+    job_.record("multiplied by the mask " + mask_->path() + ", of mean square " +
+                io::number_text(power / static_cast<double>(npix)) + ", with no correction for it");
+  }
+
+  job_.begin(kTransforms, "planning");
+  const Grid grid = options_.tol || options_.ring_weights
+                        ? Grid::healpix(header.nside, healpix_ring_weights(header.nside))
+                        : Grid::healpix(header.nside);
+  Coefficients alm(AlmLayout::triangular(lmax_), header.components() > 1);
+  const std::vector<Field> fields = fields_of(header);
+  const LargeArray<double> storage(fields.back().count * npix);
+  for (const Field& field : fields) {
+    // Planning comes first, so that a missing backend is found before a long read.
+    std::optional<Plan> plan;
+    if (field.spin <= lmax_) plan = make_plan(grid, alm.layout(), field, transform_);
+    job_.begin(kReading, "reading " + field.name);
+    const std::span<double> maps = storage.span().first(field.count * npix);
+    read_maps(field.first, maps);
+    if (options_.remove_monopole && field.spin == 0) {
+      const double mean =
+          sky::remove_monopole(maps, bad_pixels_.front(), mask.span(), transform_.threads);
+      job_.record("removed a monopole of " + io::number_text(mean, 10));
+    }
+    for (std::int64_t i = 0; mask_ && i < field.count; ++i) {
+      sky::apply_mask(maps.subspan(i * npix, npix), mask.span(), transform_.threads);
+    }
+
+    job_.begin(kTransforms, "analysing " + field.name,
+               work_per_map() * static_cast<double>(field.count));
+    if (!plan) continue;
+    if (options_.tol) {
+      fit(*plan, maps, weights.span(), alm.of_spin(field.spin), field.name);
+    } else {
+      iterate(*plan, maps, alm.of_spin(field.spin));
+    }
+    if (field.first > 0) continue;
+    job_.record("analysis: " +
+                (options_.tol ? "least squares to a tolerance of " + io::number_text(*options_.tol)
+                              : std::to_string(options_.iterations) + " iterations" +
+                                    (options_.ring_weights ? " with ring weights" : "")) +
+                ", on backend " + std::string(plan->backend()));
+  }
+  job_.begin(kArithmetic, "finishing");
+  return alm;
+}
+
+void Analyser::read_maps(std::int64_t first, std::span<double> maps) {
+  const io::MapHeader& header = file_.header();
+  const std::int64_t npix = header.npix();
+  const bool any_bad = file_.read(first, maps, transform_.threads);
+  job_.begin(kArithmetic, "preparing the map");
+  for (std::int64_t i = 0; i * npix < std::ssize(maps); ++i) {
+    const sky::BadPixels& bad = bad_pixels_.emplace_back(
+        any_bad ? sky::BadPixels::zero(maps.subspan(i * npix, npix), transform_.threads)
+                : sky::BadPixels());
+    if (bad.count() == 0) continue;
+    job_.warn(file_.path() + ", " + header.names[first + i] + ": " +
+              describe_bad_pixels(bad, npix));
+  }
+}
+
+void Analyser::iterate(const Plan& plan, std::span<const double> maps,
+                       std::span<std::complex<double>> alm) const {
+  double transforms = 0;
+  sky::jacobi_analysis(plan, maps, alm, options_.iterations,
+                       [&] { job_.advance(++transforms / work_per_map()); });
+}
+
+void Analyser::fit(const Plan& plan, std::span<const double> maps, std::span<const double> weights,
+                   std::span<std::complex<double>> alm, const std::string& name) const {
+  SolveOptions options{.tol = options_.tol.value_or(0),
+                       .max_iterations = options_.max_iterations,
+                       .weights = weights};
+  // The residual falls about geometrically.
+  auto advance = [&](std::int64_t iterations, double residual) {
+    job_.advance(
+        std::max(std::log(residual) / std::log(options.tol),
+                 static_cast<double>(iterations) / static_cast<double>(options.max_iterations)));
+  };
+  options.progress_data = &advance;
+  options.progress = [](void* data, std::int64_t iterations, double residual) {
+    (*static_cast<decltype(advance)*>(data))(iterations, residual);
+    return true;
+  };
+  const SolveReport report = solve(plan, maps, alm, options);
+  job_.note(file_.path() + ", " + name + (report.converged() ? ": converged" : ": not converged") +
+            " after " + std::to_string(report.iterations()) + " iterations, with a residual of " +
+            io::number_text(report.residual(), 2) + " and a misfit of " +
+            io::number_text(report.misfit(), 2));
+  for (std::uint32_t bit = 1; bit != 0; bit <<= 1) {
+    if ((report.warnings() & bit) != 0) job_.warn(describe(static_cast<SolveWarning>(bit)));
+  }
+}
+
+LargeArray<double> synthesise(const Coefficients& alm, const io::MapHeader& header,
+                              const TransformOptions& options, Job& job) {
+  const std::int64_t npix = header.npix();
+  require_memory(8.0 * static_cast<double>(header.components() * npix + 2 * std::ssize(alm.all())),
+                 problem_size(header.nside, alm.layout().lmax()));
+  LargeArray<double> maps(header.components() * npix);
+  const Grid grid = Grid::healpix(header.nside);
+  for (const Field& field : fields_of(header)) {
+    job.begin(kTransforms, "synthesising " + field.name, static_cast<double>(field.count));
+    if (field.spin > alm.layout().lmax()) continue;
+    make_plan(grid, alm.layout(), field, options)
+        .synthesis(alm.of_spin(field.spin),
+                   maps.span().subspan(field.first * npix, field.count * npix));
+  }
+  job.begin(kArithmetic, "finishing");
+  return maps;
+}
+
+void warn_if_coordinates_differ(const io::MapFile& first, const io::MapFile& second, Job& job) {
+  const std::string& one = first.header().coordinates;
+  const std::string& other = second.header().coordinates;
+  if (one.empty() || other.empty() || one == other) return;
+  job.warn(first.path() + " is in the coordinate system " + one + ", but " + second.path() +
+           " is in " + other + "; neither is rotated");
+}
+
+}  // namespace tesseral::commands
