@@ -9,15 +9,11 @@ package(
 
 tesseral_library(
     name = "support",
-    srcs = [
-        "direct_sums.cc",
-        "fields.cc",
-    ],
     hdrs = [
         "direct_sums.h",
         "fields.h",
     ],
-    deps = ["//include:headers"],
+    deps = ["//reference"],
 )
 
 tesseral_library(

@@ -1,4 +1,4 @@
-#include "tests/support/fields.h"
+#include "reference/fields.h"
 
 #include <algorithm>
 #include <array>
@@ -6,7 +6,7 @@
 #include <limits>
 #include <numeric>
 
-namespace tesseral::test {
+namespace tesseral::reference {
 namespace {
 
 struct OperatorFacts {
@@ -223,4 +223,4 @@ double worst_ring_error(std::span<const double> actual, std::span<const double> 
   return worst;
 }
 
-}  // namespace tesseral::test
+}  // namespace tesseral::reference

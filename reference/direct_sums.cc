@@ -1,4 +1,4 @@
-#include "tests/support/direct_sums.h"
+#include "reference/direct_sums.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include <numbers>
 #include <stdexcept>
 
-namespace tesseral::test {
+namespace tesseral::reference {
 namespace {
 
 using Real = long double;
@@ -226,4 +226,4 @@ std::vector<double> direct_sum(const Problem& problem, Operator op, std::span<co
   return {out.begin(), out.end()};
 }
 
-}  // namespace tesseral::test
+}  // namespace tesseral::reference

@@ -1,0 +1,13 @@
+load("//tools:cc.bzl", "tesseral_library")
+
+# What both the conformance suite and the tests compare with.
+tesseral_library(
+    name = "reference",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    visibility = [
+        "//conformance:__pkg__",
+        "//tests:__subpackages__",
+    ],
+    deps = ["//include:headers"],
+)
