@@ -32,7 +32,6 @@ tesseral_shared_library(
     deps = [
         "//engine",
         "//geometry",
-        "//sky:solve",
     ],
 )
 

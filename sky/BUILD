@@ -1,10 +1,30 @@
 load("//tools:cc.bzl", "tesseral_library")
 
+tesseral_library(
+    name = "arrays",
+    hdrs = [
+        "parallel.h",
+        "scratch.h",
+    ],
+    deps = ["//tools/system:openmp"],
+)
+
 # The part of libtesseral.so behind tesseral/solve.h and tesseral/healpix.h.
 tesseral_library(
     name = "solve",
-    srcs = [],
-    hdrs = [],
+    srcs = [
+        "fit.cc",
+        "fit_input.cc",
+        "fit_input.h",
+        "fit_problem.cc",
+        "ring_weights.cc",
+        "ring_weights.h",
+        "solve.cc",
+    ],
+    hdrs = [
+        "fit.h",
+        "fit_problem.h",
+    ],
     copts = ["-fopenmp"],
     visibility = [
         "//:__pkg__",
@@ -16,16 +36,16 @@ tesseral_library(
         "//tests:__subpackages__",
     ],
     deps = [
+        ":arrays",
         "//engine",
         "//geometry",
         "//include:headers",
-        "//tools/system:openmp",
     ],
 )
 
 tesseral_library(
     name = "jacobi",
-    srcs = [],
+    srcs = ["jacobi.cc"],
     hdrs = ["jacobi.h"],
     copts = ["-fopenmp"],
     visibility = [
@@ -35,16 +55,23 @@ tesseral_library(
         "//tests:__subpackages__",
     ],
     deps = [
+        ":arrays",
         "//engine",
         "//include:headers",
-        "//tools/system:openmp",
     ],
 )
 
 # What the commands do around transforms. It needs no engine.
 tesseral_library(
     name = "sky",
-    srcs = [],
+    srcs = [
+        "beam.cc",
+        "ordering.cc",
+        "pixels.cc",
+        "simulate.cc",
+        "spectra.cc",
+        "stokes.h",
+    ],
     hdrs = [
         "beam.h",
         "ordering.h",
@@ -61,8 +88,8 @@ tesseral_library(
         "//tests:__subpackages__",
     ],
     deps = [
+        ":arrays",
         "//geometry",
         "//include:headers",
-        "//tools/system:openmp",
     ],
 )

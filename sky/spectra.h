@@ -34,6 +34,7 @@ Spectra compute_spectra(const AlmLayout& layout, std::span<const std::complex<fl
 
 // Cuts the spectra at lmax, or pads them with zeros and appends a warning.
 void resize_spectra(Spectra& spectra, std::int64_t lmax, std::vector<std::string>& warnings);
+std::string padding_warning(const std::string& what, std::int64_t last, std::int64_t lmax);
 
 // D_l / C_l = l (l + 1) / 2 pi.
 double dl_factor(std::int64_t l);

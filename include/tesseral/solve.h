@@ -59,10 +59,10 @@ class TESSERAL_EXPORT SolveReport {
   [[nodiscard]] std::int64_t iterations() const;
   // Syntheses and adjoint syntheses that a field went through.
   [[nodiscard]] std::int64_t transforms() const;
-  // |Y' W (maps - Y alm)| / |Y' W maps| for synthesis Y and weights W: zero at the best fit, also
-  // for maps that are not band-limited.
+  // |Y' W (maps - Y alm)| / |maps| for synthesis Y and weights W that sum to 4 pi: zero at the best
+  // fit, also for maps that are not band-limited. Without warnings, it is about the error of alm.
   [[nodiscard]] double residual() const;
-  // |maps - Y alm| / |maps| in the norm of W: the part of the maps that the fit leaves unexplained.
+  // |maps - Y alm| / |maps|, in the norm of W: at most this part of the maps is left unexplained.
   [[nodiscard]] double misfit() const;
   [[nodiscard]] bool converged() const;
   // SolveWarning bits.
@@ -79,7 +79,7 @@ class TESSERAL_EXPORT SolveReport {
 TESSERAL_EXPORT const char* describe(SolveWarning warning);
 
 // Finds the coefficients that minimise the sum over pixels of W (maps - synthesis(alm))^2, where W
-// is options.weights times the grid's weights (1 if it has none). Arrays are as for Plan::analysis,
+// is options.weights times the pixel's area. Arrays are as for Plan::analysis,
 // and each field of a batch stops on its own. A pixel that counts and is not finite is an error,
 // which leaves `alm` as it was. Not converging is no error: read the report.
 TESSERAL_EXPORT SolveReport solve(const Plan& plan, std::span<const double> maps,

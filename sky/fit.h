@@ -1,0 +1,56 @@
+// The least-squares solver, on an abstract transform, so that it also serves distributed plans.
+#ifndef TESSERAL_SKY_FIT_H_
+#define TESSERAL_SKY_FIT_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "sky/fit_problem.h"
+#include "tesseral/plan.h"
+#include "tesseral/solve.h"
+
+namespace tesseral {
+
+struct SolveReport::Impl {
+  struct Field {
+    std::int64_t iterations = 0;
+    std::int64_t transforms = 0;
+    double residual = 0;
+    double misfit = 0;
+    std::uint32_t warnings = 0;
+  };
+  std::vector<Field> fields;
+};
+
+namespace sky {
+
+// All processes call the same methods in the same order, and take their decisions from reduced
+// values alone. The defaults of the reductions suit a single process.
+class FitOperator {
+ public:
+  virtual ~FitOperator() = default;
+
+  // Synthesis, adjoint synthesis or analysis, as by Plan::execute_pointers.
+  virtual void apply(Operator op, std::span<const double* const> in,
+                     std::span<double* const> out) const = 0;
+  virtual void apply(Operator op, std::span<const float* const> in,
+                     std::span<float* const> out) const = 0;
+
+  // Element by element over all processes, in place, with the same bits on each.
+  virtual void sum(std::span<double> /*values*/) const {}
+  virtual void max(std::span<double> /*values*/) const {}
+};
+
+// As tesseral::solve, on this process's share of `batch` fields. Bad arguments or a failed
+// allocation on one process throw the same ErrorCode on all. The processes must agree on `batch`,
+// tol, max_iterations and use_guess; any of them may stop all through options.progress.
+SolveReport fit(const FitOperator& transform, const FitProblem& problem, std::int64_t batch,
+                std::span<const double> maps, std::span<double> alm, const SolveOptions& options);
+SolveReport fit(const FitOperator& transform, const FitProblem& problem, std::int64_t batch,
+                std::span<const float> maps, std::span<float> alm, const SolveOptions& options);
+
+}  // namespace sky
+}  // namespace tesseral
+
+#endif  // TESSERAL_SKY_FIT_H_

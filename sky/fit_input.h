@@ -1,0 +1,49 @@
+// Checks and measures the input of a fit, before any output is touched.
+#ifndef TESSERAL_SKY_FIT_INPUT_H_
+#define TESSERAL_SKY_FIT_INPUT_H_
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "sky/fit.h"
+
+namespace tesseral::sky {
+
+// Runs `step`. If it throws on any process, throws on all.
+void on_all_processes(const FitOperator& transform, const std::function<void()>& step);
+
+// The options of a program of any release, with defaults for the members that it does not know.
+SolveOptions checked_options(const SolveOptions& options);
+
+// Finds each map's weights in SolveOptions::weights.
+struct PixelWeights {
+  std::span<const double> all;
+  std::int64_t map_reals;
+
+  // Null if there are none.
+  [[nodiscard]] const double* of_map(std::int64_t map) const {
+    if (all.empty()) return nullptr;
+    return all.data() + (std::ssize(all) == map_reals ? 0 : map * map_reals);
+  }
+};
+
+// Over all processes, and over the pixels that count.
+struct FieldSummary {
+  double largest_value = 0;
+  double largest_weight = 0;
+  double total_weight = 0;  // Of area times weight / largest_weight, over one map on average.
+  bool has_weights = false;
+  bool has_holes = false;
+};
+
+// Throws ErrorCode::invalid_argument for wrong sizes and for values that are not finite.
+template <typename Real>
+std::vector<FieldSummary> inspect_input(const FitOperator& transform, const FitProblem& problem,
+                                        std::int64_t batch, std::span<const Real> maps,
+                                        std::span<const Real> alm, const SolveOptions& options);
+
+}  // namespace tesseral::sky
+
+#endif  // TESSERAL_SKY_FIT_INPUT_H_
