@@ -9,23 +9,48 @@ package(default_visibility = [
 
 tesseral_library(
     name = "atomic_file",
-    srcs = [],
+    srcs = ["atomic_file.cc"],
     hdrs = ["atomic_file.h"],
     deps = ["//include:headers"],
 )
 
 tesseral_library(
+    name = "unicode",
+    srcs = ["unicode.cc"],
+    hdrs = ["unicode.h"],
+)
+
+tesseral_library(
     name = "text_spectra",
-    srcs = [],
+    srcs = [
+        "text_header.cc",
+        "text_header.h",
+        "text_spectra.cc",
+        "text_table.cc",
+        "text_table.h",
+    ],
     hdrs = ["text_spectra.h"],
-    deps = ["//sky"],
+    deps = [
+        ":unicode",
+        "//sky",
+    ],
 )
 
 tesseral_library(
     name = "pictures",
-    srcs = [],
+    srcs = [
+        "canvas.cc",
+        "canvas.h",
+        "mollweide.cc",
+        "spectra_svg.cc",
+        "stroke_font.cc",
+        "stroke_font.h",
+        "ticks.cc",
+        "ticks.h",
+    ],
     hdrs = ["pictures.h"],
     deps = [
+        ":unicode",
         "//sky",
         "//tools/system:png",
     ],
