@@ -35,3 +35,5 @@ tesseral_status status_of_current_exception() noexcept {
 }  // namespace tesseral::c_api
 
 const char* tesseral_last_error() { return tesseral::c_api::last_message.data(); }
+
+const char* tesseral_version() { return TESSERAL_VERSION; }

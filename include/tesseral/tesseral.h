@@ -11,12 +11,14 @@
 #include <stdint.h>
 
 #include "tesseral/export.h"
+#include "tesseral/version.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* NOLINTBEGIN(modernize-*): this is C. */
+/* The release of the library that is loaded. TESSERAL_VERSION is that of these headers. */
+TESSERAL_EXPORT const char* tesseral_version(void);
 
 /* Errors. Later releases may add codes, as to every enumeration. The numbers never change. */
 
@@ -356,8 +358,6 @@ TESSERAL_EXPORT tesseral_status tesseral_autotune_problem(const tesseral_grid* g
 TESSERAL_EXPORT tesseral_status tesseral_stored_tuning(tesseral_tuning_report** report);
 TESSERAL_EXPORT void tesseral_tuning_report_destroy(tesseral_tuning_report* report);
 TESSERAL_EXPORT tesseral_status tesseral_clear_tuning(void);
-
-/* NOLINTEND(modernize-*) */
 
 #ifdef __cplusplus
 }
