@@ -1,0 +1,15 @@
+package(default_visibility = [
+    "//:__pkg__",
+    "//tests:__subpackages__",
+])
+
+# Compiled modules suit one compiler only, so users get the source, as one file.
+genrule(
+    name = "fortran",
+    srcs = [
+        "c_api.f90",
+        "procedures.f90",
+    ],
+    outs = ["tesseral.f90"],
+    cmd = "cat $(SRCS) > $@",
+)
