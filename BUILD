@@ -48,6 +48,10 @@ installer(
         ":lib/libtesseral.so.1": "lib/",
         "//backends/api:backend.h": "include/tesseral/sdk/backends/api/",
         "//backends/kernels:sources": "include/tesseral/sdk/backends/kernels/",
+        "//bindings/fortran": "include/tesseral/",
+        "//bindings/libsharp:headers": "include/tesseral/compat/libsharp/",
+        "//bindings/libsharp:libsharp.pc": "lib/tesseral/compat/pkgconfig/",
+        "//bindings/libsharp:libsharp.so.0": "lib/tesseral/compat/",
         "//bindings/python:healpy": "lib/tesseral/python/tesseral/healpy/",
         "//bindings/python:package": "lib/tesseral/python/tesseral/",
         "//include:sources": "include/tesseral/",
@@ -56,5 +60,8 @@ installer(
         "//tools/package:tesseral.pc": "lib/pkgconfig/",
         "LICENSE": "share/doc/tesseral/",
     },
-    links = {"lib/libtesseral.so": "libtesseral.so.1"},
+    links = {
+        "lib/libtesseral.so": "libtesseral.so.1",
+        "lib/tesseral/compat/libsharp.so": "libsharp.so.0",
+    },
 )

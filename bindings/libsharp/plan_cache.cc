@@ -1,0 +1,68 @@
+#include "bindings/libsharp/plan_cache.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <string>
+#include <string_view>
+
+#include "tesseral/error.h"
+
+namespace tesseral::sharp {
+
+std::int64_t cache_limit() {
+  const char* setting = std::getenv("TESSERAL_SHARP_CACHE_MB");
+  const std::string_view text = setting == nullptr || *setting == '\0' ? "1024" : setting;
+  std::uint32_t mebibytes = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), mebibytes);
+  if (error != std::errc{} || end != text.end()) {
+    throw Error(ErrorCode::invalid_argument, "TESSERAL_SHARP_CACHE_MB is '" + std::string(text) +
+                                                 "', but must be a whole number of MiB");
+  }
+  return std::int64_t{mebibytes} << 20;
+}
+
+Plan PlanCache::plan_for(const Problem& problem, std::int64_t limit) {
+  {
+    const std::lock_guard lock(mutex_);
+    shrink(kMaxPlans, limit);
+    if (const Entry* entry = find(problem)) return entry->plan;
+  }
+
+  // Planning holds no lock, so that it delays no other thread's transforms.
+  const Grid grid = problem.grid();
+  const AlmLayout layout = problem.layout();
+  // The problem, the grid and the layout take less than this per ring and per order.
+  constexpr std::int64_t kDescriptionBytes = 256;
+  const std::int64_t bytes = Plan::memory_needed(grid, layout, problem.options()) +
+                             kDescriptionBytes * (grid.nrings() + layout.mmax() + 1);
+  if (bytes > limit) return {grid, layout, problem.options()};
+  {
+    // Making room first keeps the peak within the limit too.
+    const std::lock_guard lock(mutex_);
+    shrink(kMaxPlans - 1, limit - bytes);
+  }
+  Plan plan(grid, layout, problem.options());
+
+  const std::lock_guard lock(mutex_);
+  if (find(problem) == nullptr) entries_.push_front({problem, plan, bytes});
+  shrink(kMaxPlans, limit);
+  return plan;
+}
+
+const PlanCache::Entry* PlanCache::find(const Problem& problem) {
+  const auto found = std::find_if(entries_.begin(), entries_.end(),
+                                  [&](const Entry& entry) { return entry.problem == problem; });
+  if (found == entries_.end()) return nullptr;
+  entries_.splice(entries_.begin(), entries_, found);
+  return &*found;
+}
+
+void PlanCache::shrink(std::size_t plans, std::int64_t bytes) {
+  auto entry = entries_.begin();
+  for (; entry != entries_.end() && plans > 0 && entry->bytes <= bytes; ++entry, --plans)
+    bytes -= entry->bytes;
+  entries_.erase(entry, entries_.end());
+}
+
+}  // namespace tesseral::sharp
