@@ -30,6 +30,8 @@ tesseral_shared_library(
     name = "lib/libtesseral.so.1",
     version_script = "//tools:libtesseral.lds",
     deps = [
+        "//autotune",
+        "//conformance",
         "//engine",
         "//geometry",
     ],
@@ -46,6 +48,7 @@ installer(
     files = {
         ":backend_folder": "lib/tesseral/backends/",
         ":lib/libtesseral.so.1": "lib/",
+        "//autotune:tesseral-autotune": "bin/",
         "//backends/api:backend.h": "include/tesseral/sdk/backends/api/",
         "//backends/kernels:sources": "include/tesseral/sdk/backends/kernels/",
         "//bindings/fortran": "include/tesseral/",

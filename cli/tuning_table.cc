@@ -4,6 +4,8 @@
 #include <array>
 #include <cstdio>
 
+#include "tesseral/limits.h"
+
 namespace tesseral::cli {
 namespace {
 
@@ -19,8 +21,10 @@ std::string milliseconds(double seconds, bool estimated) {
 }
 
 std::string by_direction(const std::array<std::int64_t, 2>& values) {
-  return std::to_string(values[0]) +
-         (values[0] == values[1] ? "" : "/" + std::to_string(values[1]));
+  const auto text = [](std::int64_t size) {
+    return size < kMaxRings ? std::to_string(size) : "all";
+  };
+  return text(values[0]) + (values[0] == values[1] ? "" : "/" + text(values[1]));
 }
 
 }  // namespace

@@ -11,6 +11,7 @@ tesseral_library(
         "//bench:__subpackages__",
         "//bindings:__subpackages__",
         "//cli:__pkg__",
+        "//conformance:__pkg__",
         "//commands:__pkg__",
         "//mpi:__pkg__",
         "//sky:__pkg__",

@@ -129,4 +129,14 @@ bool declares(const tesseral_kernels& kernels, const BlockSizes& blocks) {
          both(kernels.rings_per_chunk, blocks.rings_per_chunk);
 }
 
+std::string describe(const BlockSizes& blocks) {
+  const auto both = [](const std::array<std::int64_t, 2>& values) {
+    return std::to_string(values[kToMaps]) +
+           (values[kToAlm] == values[kToMaps] ? "" : "/" + std::to_string(values[kToAlm]));
+  };
+  return "group " + std::to_string(blocks.orders_per_group) + ", tile " +
+         std::to_string(blocks.rings_per_tile) + ", steps " + both(blocks.steps_per_block) +
+         ", chunk " + both(blocks.rings_per_chunk);
+}
+
 }  // namespace tesseral::engine

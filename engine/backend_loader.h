@@ -29,6 +29,8 @@ std::string table_fault(const tesseral_kernels& kernels);
 
 std::span<const std::int64_t> candidates(const tesseral_block_size& size);
 bool declares(const tesseral_kernels& kernels, const BlockSizes& blocks);
+// For messages.
+std::string describe(const BlockSizes& blocks);
 
 }  // namespace tesseral::engine
 

@@ -1,12 +1,13 @@
 #include "engine/configuration.h"
 
 #include "engine/backend_catalogue.h"
+#include "engine/tuner.h"
 #include "engine/tuning_cache.h"
 #include "engine/tuning_report.h"
 
 namespace tesseral::engine {
 
-Configuration choose_configuration(const Grid& /*grid*/, const AlmLayout& layout,
+Configuration choose_configuration(const Grid& grid, const AlmLayout& layout,
                                    const PlanOptions& options) {
   const std::string forced = forced_backend(options.backend);
   auto catalogue = BackendCatalogue::current();
@@ -21,6 +22,8 @@ Configuration choose_configuration(const Grid& /*grid*/, const AlmLayout& layout
   Configuration configuration = backend->configuration(options.compute);
   if (const TuningRecord* record = cache->find(*backend, problem)) {
     configuration.blocks = record->blocks;
+  } else if (options.tuning == Tuning::measure) {
+    configuration.blocks = tune_on_first_use({grid, layout, problem}, *backend);
   }
   return configuration;
 }

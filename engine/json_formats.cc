@@ -17,6 +17,24 @@ constexpr const char* kCacheFormat = "tesseral-tuning";
 // Copying and writing a tree recurse, so a deeper one could exhaust the stack.
 constexpr int kMaxDepth = 32;
 
+int depth(std::string_view text) {
+  int deepest = 0;
+  int open = 0;
+  bool in_string = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '\\') {
+      ++i;
+    } else if (text[i] == '"') {
+      in_string = !in_string;
+    } else if (!in_string && (text[i] == '[' || text[i] == '{')) {
+      deepest = std::max(deepest, ++open);
+    } else if (!in_string && (text[i] == ']' || text[i] == '}')) {
+      --open;
+    }
+  }
+  return deepest;
+}
+
 // Paths need not be UTF-8.
 std::string dump(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
@@ -138,12 +156,8 @@ CacheDocument::CacheDocument() : tree_(std::make_shared<Tree>()) {
 }
 
 CacheDocument::CacheDocument(std::string_view text) : tree_(std::make_shared<Tree>()) {
-  bool too_deep = false;
-  const auto limit_depth = [&](int depth, Json::parse_event_t, Json&) {
-    too_deep = too_deep || depth > kMaxDepth;
-    return !too_deep;
-  };
-  tree_->root = Json::parse(text, limit_depth, /*allow_exceptions=*/false);
+  const bool too_deep = depth(text) > kMaxDepth;
+  if (!too_deep) tree_->root = Json::parse(text, nullptr, /*allow_exceptions=*/false);
   const Json& root = tree_->root;
   const Json& version = member(root, "version");
   state_ = State::corrupt;

@@ -33,9 +33,7 @@ long size_class(const Problem& problem) {
   return std::clamp(std::lround(std::log2(static_cast<double>(problem.lmax + 1))), 6L, 12L);
 }
 
-// Scalars, the low spins that are swept down to scalars, and the rest.
 int spin_class(const Problem& problem) {
-  constexpr std::int64_t kMaxLowSpin = 8;
   if (problem.spin == 0) return 0;
   return problem.spin <= kMaxLowSpin ? 1 : 2;
 }

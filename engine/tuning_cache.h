@@ -21,6 +21,9 @@ struct Problem {
   Precision compute = Precision::float64;
 };
 
+// Spins form three classes: 0, up to this one, and above it.
+inline constexpr std::int64_t kMaxLowSpin = 8;
+
 // The cache holds one record for each backend file and class.
 bool same_class(const Problem& a, const Problem& b);
 

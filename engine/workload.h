@@ -1,0 +1,61 @@
+// What the tuner times: a problem, or a sample of one that is too large for the time there is.
+#ifndef TESSERAL_ENGINE_WORKLOAD_H_
+#define TESSERAL_ENGINE_WORKLOAD_H_
+
+#include <memory>
+#include <vector>
+
+#include "engine/block_search.h"
+#include "engine/transform.h"
+#include "engine/tuning_cache.h"
+
+namespace tesseral::engine {
+
+struct TuningTask {
+  Grid grid;
+  AlmLayout layout;
+  Problem problem;
+};
+
+// About how many terms the Legendre stage sums for one component.
+double count_terms(const TuningTask& task);
+
+// A sample keeps the degrees and the number of rings, which set what must fit in the caches, and
+// drops orders. Only if that is not enough does it lower lmax too.
+class Workload {
+ public:
+  // Stays within `max_terms` if it can. Other configurations must agree with `reference`.
+  Workload(const TuningTask& task, double max_terms, const Configuration& reference);
+
+  [[nodiscard]] bool sampled() const { return sampled_; }
+  [[nodiscard]] std::int64_t lmax() const { return task_.layout.lmax(); }
+  [[nodiscard]] double terms() const { return count_terms(task_); }
+
+  // Empty if the configuration computes wrongly. It must not outlive the workload.
+  Timer make_timer(const Configuration& configuration);
+
+ private:
+  // Sums of an array's elements under random signs: as good as the array for telling a wrong
+  // result from a right one, and much smaller.
+  using Digest = std::vector<double>;
+  struct Result {
+    Digest maps;
+    Digest alm;
+  };
+
+  [[nodiscard]] std::shared_ptr<const Transform> plan(const Configuration& configuration) const;
+  void run(const Transform& transform, Direction direction);
+  Result compute(const Transform& transform);
+
+  bool sampled_;
+  TuningTask task_;
+  Configuration reference_;
+  Result expected_;
+  std::vector<double> alm_in_;
+  std::vector<double> maps_;
+  std::vector<double> alm_out_;
+};
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_WORKLOAD_H_
