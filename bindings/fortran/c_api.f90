@@ -176,20 +176,19 @@ module tesseral_c
   end interface
 
   procedure(tesseral_rectangular_grid), bind(c) :: tesseral_grid_gauss_legendre, &
-      tesseral_grid_fejer1,
-      tesseral_grid_fejer2, tesseral_grid_clenshaw_curtis, tesseral_grid_mcewen_wiaux, &
-      tesseral_grid_driscoll_healy
-  procedure(tesseral_destructor), bind(c) :: tesseral_grid_destroy, tesseral_alm_layout_destroy,
+      tesseral_grid_fejer1, tesseral_grid_fejer2, tesseral_grid_clenshaw_curtis, &
+      tesseral_grid_mcewen_wiaux, tesseral_grid_driscoll_healy
+  procedure(tesseral_destructor), bind(c) :: tesseral_grid_destroy, tesseral_alm_layout_destroy, &
       tesseral_plan_destroy, tesseral_solve_report_destroy, tesseral_info_destroy, &
       tesseral_conformance_destroy, tesseral_tuning_report_destroy
-  procedure(tesseral_int_property), bind(c) :: tesseral_grid_kind, tesseral_alm_layout_harmonics,
+  procedure(tesseral_int_property), bind(c) :: tesseral_grid_kind, tesseral_alm_layout_harmonics, &
       tesseral_alm_layout_packing, tesseral_plan_e_only, tesseral_plan_threads, &
       tesseral_plan_compute
-  procedure(tesseral_int64_property), bind(c) :: tesseral_grid_nrings, tesseral_grid_npix,
+  procedure(tesseral_int64_property), bind(c) :: tesseral_grid_nrings, tesseral_grid_npix, &
       tesseral_grid_size, tesseral_grid_ndim, tesseral_alm_layout_lmax, tesseral_alm_layout_mmax, &
       tesseral_alm_layout_size, tesseral_alm_layout_norders, tesseral_alm_layout_stride, &
       tesseral_plan_spin
-  procedure(tesseral_pointer_property), bind(c) :: tesseral_grid_shape, tesseral_grid_theta,
+  procedure(tesseral_pointer_property), bind(c) :: tesseral_grid_shape, tesseral_grid_theta, &
       tesseral_grid_cos_theta, tesseral_grid_sin_theta, tesseral_grid_nphi, tesseral_grid_phi0, &
       tesseral_grid_weights, tesseral_grid_offsets, tesseral_grid_strides, &
       tesseral_alm_layout_orders, tesseral_alm_layout_offsets, tesseral_plan_grid, &
