@@ -53,6 +53,16 @@ Colour scale_colour(double share) {
   return colour;
 }
 
+// Where both signs matter, zero gets the neutral colour, and a long tail such as the Galaxy's
+// saturates so that the rest keeps its contrast.
+ColourRange centred(const ColourRange& range) {
+  const double shorter = std::min(-range.low, range.high);
+  const double longer = std::max(-range.low, range.high);
+  if (shorter < longer / 20) return range;
+  const double reach = std::min(longer, 2.5 * shorter);
+  return {-reach, reach};
+}
+
 ColourRange typical_range(std::int64_t npix, const PixelValue& value) {
   const std::int64_t stride = (npix >> 20) | 1;
   std::vector<double> sample;
@@ -63,7 +73,7 @@ ColourRange typical_range(std::int64_t npix, const PixelValue& value) {
     std::ranges::sort(sample);
     const std::size_t skipped = sample.size() / 50;
     const ColourRange range{sample[skipped], sample[sample.size() - 1 - skipped]};
-    if (range.low < range.high) return range;
+    if (range.low < range.high) return centred(range);
   }
   // Nearly all pixels are alike, so the few others are what there is to see.
   ColourRange range{std::numeric_limits<double>::max(), std::numeric_limits<double>::lowest()};

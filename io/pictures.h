@@ -17,7 +17,8 @@ inline constexpr int kMaxPictureWidth = 8192;
 struct MapPicture {
   std::string title = {};
   std::string unit = {};
-  // The ends of the colour bar. By default they leave out the extreme 2% of pixels on either side.
+  // The ends of the colour bar. By default they leave out the extreme 2% of pixels on either side,
+  // and are symmetric about zero for a map of both signs.
   std::optional<double> min = {};
   std::optional<double> max = {};
   int width = 1200;

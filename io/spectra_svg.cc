@@ -143,8 +143,8 @@ std::string draw_panel(const sky::Spectrum& spectrum, const std::string& unit, c
          svg_text(frame.left, frame.top - 8, "font-size='15' font-weight='bold'",
                   escape_xml(shorten(spectrum.name, 30))) +
          svg_text((frame.left + frame.right) / 2, frame.bottom + 37, caption, "Multipole ℓ") +
-         svg_text(frame.left - 66, (frame.top + frame.bottom) / 2, caption,
-                  "ℓ(ℓ+1) C<tspan dy='3' font-size='10'>ℓ</tspan><tspan dy='-3'> / 2π" +
+         svg_text(frame.left - 63, (frame.top + frame.bottom) / 2, caption,
+                  "ℓ(ℓ+1) C<tspan dy='3' font-size='10'>ℓ</tspan><tspan dx='4' dy='-3'>/ 2π" +
                       squared_unit(unit) + "</tspan>",
                   -90);
 }
@@ -162,7 +162,7 @@ std::string spectra_svg(const sky::Spectra& spectra, const SpectraPicture& pictu
   const int panel_width = count == 1 ? 800 : 400;
   const int panel_height = count == 1 ? 460 : 310;
   const int top = picture.title.empty() ? 4 : 42;
-  const int width = columns * panel_width + 12;
+  const int width = columns * panel_width + 4;
   const std::string height = std::to_string(top + rows * panel_height);
 
   std::string svg = "<?xml version='1.0' encoding='UTF-8'?>\n";
@@ -180,7 +180,7 @@ std::string spectra_svg(const sky::Spectra& spectra, const SpectraPicture& pictu
     const double left = (i % columns) * panel_width;
     const double upper = top + row * panel_height;
     svg += draw_panel(spectra[i], picture.unit,
-                      {left + 88, upper + 30, left + panel_width - 12, upper + panel_height - 50});
+                      {left + 84, upper + 30, left + panel_width - 20, upper + panel_height - 50});
   }
   return svg + "</svg>\n";
 }

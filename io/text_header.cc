@@ -15,7 +15,7 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
   return std::ranges::find(words, word) != words.end();
 }
 
-std::string replace_all(std::string text, std::string_view from, std::string_view to) {
+std::string replace_all(const std::string& text, std::string_view from, std::string_view to) {
   std::string result;
   std::size_t start = 0;
   for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, start)) {
@@ -114,6 +114,9 @@ std::vector<ColumnName> find_column_names(const TextTable& table, TableKind kind
                                           const std::string& name) {
   for (auto line = table.header.rbegin(); line != table.header.rend(); ++line) {
     std::vector<std::string> fields = split_fields(without_units(*line));
+    if (fields.size() > table.columns.size() && line->find('\t') != std::string::npos) {
+      fields = split_at(without_units(*line), "\t");  // Names may then hold spaces.
+    }
     if (fields.size() > 1 && fields.front().ends_with(':')) fields.erase(fields.begin());
     std::vector<ColumnName> names;
     std::size_t known = 0;

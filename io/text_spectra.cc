@@ -51,7 +51,7 @@ class NamedTable {
 
   [[nodiscard]] const std::vector<ColumnName>& names() const { return names_; }
   [[nodiscard]] const std::vector<double>& column(std::size_t index) const {
-    return table_.columns[index];
+    return table_.columns[index].values;
   }
   [[nodiscard]] static bool holds_values(const ColumnName& column) {
     return !column.meaning.empty() && column.meaning != kEllColumn;
@@ -144,6 +144,10 @@ class NamedTable {
   }
 
   void check_names() const {
+    for (std::size_t c = 0; c < names_.size(); ++c) {
+      const TextColumn& cells = table_.columns[c];
+      if (!names_[c].meaning.empty() && cells.flaw_line != 0) refuse(cells.flaw, cells.flaw_line);
+    }
     for (const ColumnName& column : names_) {
       if (!column.meaning.empty() &&
           std::ranges::count(names_, column.meaning, &ColumnName::meaning) > 1) {
@@ -273,6 +277,9 @@ sky::Spectra parse_spectra(std::string_view text, const std::string& name,
     }
     spectra.push_back({column.meaning, std::move(cl)});
   }
+  std::ranges::sort(spectra, {}, [](const sky::Spectrum& spectrum) {
+    return std::string_view("TT EE BB TE EB TB").find(spectrum.name);
+  });
   return spectra;
 }
 

@@ -29,7 +29,8 @@ struct TextOptions {
 std::string read_text_file(const std::string& path);
 
 // `name` stands for the text in messages. What is ambiguous or malformed is an ErrorCode::io that
-// names the line and the remedy; what was assumed is appended to `warnings`.
+// names the line and the remedy; what was assumed is appended to `warnings`. The spectra come in
+// the order TT EE BB TE EB TB.
 sky::Spectra parse_spectra(std::string_view text, const std::string& name,
                            const TextOptions& options, std::vector<std::string>& warnings);
 sky::Beam parse_beam(std::string_view text, const std::string& name, const TextOptions& options,

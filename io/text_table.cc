@@ -95,6 +95,7 @@ void resolve_decimal_commas(std::vector<Row>& rows, const std::string& name) {
   bool surely_decimal = false;
   for (const Row& row : rows) {
     for (const std::string& field : row.fields) {
+      if (!starts_like_a_number(field)) continue;
       has_points = has_points || field.find('.') != kNowhere;
       const std::size_t comma = field.find(',');
       if (comma == kNowhere) continue;
@@ -114,6 +115,43 @@ void resolve_decimal_commas(std::vector<Row>& rows, const std::string& name) {
   }
 }
 
+// In "2 1,5" the comma separates no columns.
+std::vector<std::string> split_numbers(std::string_view line) {
+  const std::vector<std::string> fields = split_fields(line);
+  const auto holds_several = [](const std::string& field) {
+    return field.find_first_of(kBlanks) != kNowhere && starts_like_a_number(field);
+  };
+  const bool by_blanks = line.find(';') == kNowhere && std::ranges::any_of(fields, holds_several);
+  return by_blanks ? split_at(line, kBlanks) : fields;
+}
+
+void append_row(const Row& row, const std::string& name, TextTable& table) {
+  table.lines.push_back(row.line);
+  if (row.fields.size() != table.columns.size()) {
+    refuse_text(name, row.line,
+                "it has " + std::to_string(row.fields.size()) + " columns, but line " +
+                    std::to_string(table.lines.front()) + " has " +
+                    std::to_string(table.columns.size()) +
+                    "; is a value missing, or the file truncated?");
+  }
+  for (std::size_t c = 0; c < row.fields.size(); ++c) {
+    const std::string& field = row.fields[c];
+    TextColumn& column = table.columns[c];
+    column.values.push_back(parse_number(field).value_or(NAN));
+    if (std::isfinite(column.values.back()) || column.flaw_line != 0) continue;
+    column.flaw_line = row.line;
+    column.flaw = field.empty() ? "column " + std::to_string(c + 1) + " is empty"
+                                : "'" + one_line(shorten(field, 40)) + "' is not a finite number";
+  }
+}
+
+}  // namespace
+
+void refuse_text(const std::string& name, std::int64_t line, const std::string& message) {
+  throw Error(ErrorCode::io,
+              name + (line > 0 ? ", line " + std::to_string(line) : "") + ": " + message);
+}
+
 std::vector<std::string> split_at(std::string_view line, std::string_view separators) {
   std::vector<std::string> fields;
   bool quoted = false;
@@ -128,39 +166,6 @@ std::vector<std::string> split_at(std::string_view line, std::string_view separa
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
   return fields;
-}
-
-// In "2 1,5" the comma separates no columns.
-std::vector<std::string> split_numbers(std::string_view line) {
-  std::vector<std::string> fields = split_fields(line);
-  const auto has_blank = [](const std::string& f) { return f.find_first_of(kBlanks) != kNowhere; };
-  const bool by_blanks = line.find(';') == kNowhere && std::ranges::any_of(fields, has_blank);
-  return by_blanks ? split_at(line, kBlanks) : fields;
-}
-
-void append_row(const Row& row, const std::string& name, TextTable& table) {
-  for (std::size_t c = 0; c < row.fields.size(); ++c) {
-    const std::string& field = row.fields[c];
-    const std::optional<double> value = parse_number(field);
-    if (field.empty()) refuse_text(name, row.line, "column " + std::to_string(c + 1) + " is empty");
-    if (!value || !std::isfinite(*value)) {
-      refuse_text(name, row.line, "'" + one_line(shorten(field, 40)) + "' is not a finite number");
-    }
-    if (c < table.columns.size()) table.columns[c].push_back(*value);
-  }
-  if (row.fields.size() != table.columns.size()) {
-    refuse_text(name, row.line,
-                "it has " + std::to_string(row.fields.size()) + " columns, and the first row " +
-                    std::to_string(table.columns.size()) + "; is the file truncated or damaged?");
-  }
-  table.lines.push_back(row.line);
-}
-
-}  // namespace
-
-void refuse_text(const std::string& name, std::int64_t line, const std::string& message) {
-  throw Error(ErrorCode::io,
-              name + (line > 0 ? ", line " + std::to_string(line) : "") + ": " + message);
 }
 
 std::vector<std::string> split_fields(std::string_view line) {
@@ -181,7 +186,7 @@ TextTable parse_table(std::string_view bytes, const std::string& name,
     ++number;
     const std::string_view content = trim(line, " \t\",;");
     if (content.empty()) continue;
-    const bool comment = std::string_view("#%!").find(content.front()) != kNowhere;
+    const bool comment = std::string_view("#%!`").find(content.front()) != kNowhere;
     if (!comment && (!rows.empty() || starts_like_a_number(line))) {
       rows.push_back({number, split_numbers(line.substr(0, line.find('#')))});
     } else if (rows.empty()) {

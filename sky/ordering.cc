@@ -76,16 +76,19 @@ constexpr std::int64_t kTileSide = 64;
 
 // kSpread[x] has the bits of x at the even places.
 constexpr auto kSpread = [] {
-  std::array<std::int32_t, kTileSide> table{};
+  std::array<std::int64_t, kTileSide> table{};
   for (int x = 1; x < kTileSide; ++x) table[x] = 4 * table[x / 2] + x % 2;
   return table;
 }();
 
 // Calls move(nested - first, ring) on NESTED pixels first, ..., first + count - 1. A square tile is
 // contiguous in NESTED order and fits the cache, so it is walked by diagonals, in RING order.
-template <typename Move>
+template <typename Real, typename Move>
 void for_each_pixel(std::int64_t nside, std::int64_t first, std::int64_t count,
-                    std::int64_t map_size, int threads, const Move& move) {
+                    std::span<Real> ring, int threads, const Move& move) {
+  constexpr std::int64_t kAhead = 6;
+  constexpr std::int64_t kLine = 64 / sizeof(Real);
+  const std::int64_t map_size = std::ssize(ring);
   if (nside < 1 || nside > kMaxNside || !std::has_single_bit(static_cast<std::uint64_t>(nside))) {
     throw Error(ErrorCode::invalid_argument,
                 "NESTED ordering needs a power of two as nside, not " + std::to_string(nside));
@@ -106,13 +109,31 @@ void for_each_pixel(std::int64_t nside, std::int64_t first, std::int64_t count,
       }
       return;
     }
+    // The diagonals lie far apart in the map, so the hardware cannot foresee them.
     const FacePixel corner = face_pixel(nside, origin);
-    for (std::int64_t diagonal = 0; diagonal < 2 * side - 1; ++diagonal) {
+    std::array<RingPlace, 2 * kTileSide> places;
+    for (std::int64_t diagonal = -kAhead; diagonal < 2 * side - 1; ++diagonal) {
+      if (const std::int64_t next = diagonal + kAhead; next < 2 * side - 1) {
+        const std::int64_t west = std::max<std::int64_t>(0, next - side + 1);
+        places[next] = ring_place(nside, {corner.face, corner.x + west, corner.y + next - west});
+        const std::int64_t last = next - 2 * west;
+        for (std::int64_t j = 0; j < last + kLine; j += kLine) {
+          __builtin_prefetch(&ring[places[next].pixel(std::min(j, last))]);
+        }
+      }
+      if (diagonal < 0) continue;
       const std::int64_t west = std::max<std::int64_t>(0, diagonal - side + 1);
-      const RingPlace place =
-          ring_place(nside, {corner.face, corner.x + west, corner.y + diagonal - west});
-      for (std::int64_t x = west; x <= diagonal - west; ++x) {
-        move(origin - first + (kSpread[x] | kSpread[diagonal - x] << 1), place.pixel(x - west));
+      const RingPlace place = places[diagonal];
+      const auto walk = [&](const auto& ring_pixel) {
+#pragma GCC unroll 4
+        for (std::int64_t x = west; x <= diagonal - west; ++x) {
+          move(origin - first + kSpread[x] + 2 * kSpread[diagonal - x], ring_pixel(x - west));
+        }
+      };
+      if (place.position >= 0) {
+        walk([start = place.pixel()](std::int64_t j) { return start + j; });
+      } else {
+        walk([&](std::int64_t j) { return place.pixel(j); });
       }
     }
   });
@@ -121,14 +142,14 @@ void for_each_pixel(std::int64_t nside, std::int64_t first, std::int64_t count,
 template <typename Real>
 void scatter(std::int64_t nside, std::int64_t first, std::span<const Real> nested,
              std::span<Real> ring, int threads) {
-  for_each_pixel(nside, first, std::ssize(nested), std::ssize(ring), threads,
+  for_each_pixel(nside, first, std::ssize(nested), ring, threads,
                  [=](std::int64_t n, std::int64_t r) { ring[r] = nested[n]; });
 }
 
 template <typename Real>
 void gather(std::int64_t nside, std::int64_t first, std::span<const Real> ring,
             std::span<Real> nested, int threads) {
-  for_each_pixel(nside, first, std::ssize(nested), std::ssize(ring), threads,
+  for_each_pixel(nside, first, std::ssize(nested), ring, threads,
                  [=](std::int64_t n, std::int64_t r) { nested[n] = ring[r]; });
 }
 

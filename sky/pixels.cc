@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <numeric>
 #include <string>
 
 #include "sky/parallel.h"
@@ -30,6 +31,19 @@ bool may_be_bad(const Real* values, std::int64_t count) {
   return suspects > 0;
 }
 
+// Separate sums keep the adders busy.
+template <typename Real>
+double plain_sum(const Real* values, std::int64_t count) {
+  std::array<double, 16> sums{};
+  std::int64_t i = 0;
+  for (; i + 16 <= count; i += 16) {
+#pragma GCC unroll 16
+    for (int j = 0; j < 16; ++j) sums[j] += values[i + j];
+  }
+  for (; i < count; ++i) sums[0] += values[i];
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
 void check_same_size(const char* what, std::int64_t size, std::int64_t map_size) {
   if (size == map_size) return;
   throw Error(ErrorCode::invalid_argument, std::string(what) + " has " + std::to_string(size) +
@@ -47,8 +61,7 @@ double subtract_mean(std::span<Real> map, const BadPixels& bad, std::span<const 
     double total = 0;
     double weights = 0;
     if (all_good && mask.empty()) {
-#pragma omp simd reduction(+ : total) simdlen(8)
-      for (std::int64_t i = begin; i < end; ++i) total += map[i];
+      total = plain_sum(&map[begin], end - begin);
       weights = static_cast<double>(end - begin);
     } else {
       for (std::int64_t i = begin; i < end; ++i) {
@@ -68,8 +81,12 @@ double subtract_mean(std::span<Real> map, const BadPixels& bad, std::span<const 
   }
   const double mean = weights == 0 ? 0 : total / weights;
   parallel_blocks(size, threads, [&](std::int64_t begin, std::int64_t end) {
+    // In two parts, so that single precision neither rounds the mean nor needs conversions.
+    const auto coarse = static_cast<Real>(mean);
+    const auto fine = static_cast<Real>(mean - coarse);
+    Real* values = map.data();
 #pragma omp simd
-    for (std::int64_t i = begin; i < end; ++i) map[i] = static_cast<Real>(map[i] - mean);
+    for (std::int64_t i = begin; i < end; ++i) values[i] = (values[i] - coarse) - fine;
     for (std::int64_t i = begin; !all_good && i < end; ++i) {
       if (bad.contains(i)) map[i] = 0;
     }

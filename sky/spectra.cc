@@ -19,8 +19,55 @@ struct SetPair {
 constexpr std::array<SetPair, 6> kSetPairs = {
     {{"TT", 0, 0}, {"EE", 1, 1}, {"BB", 2, 2}, {"TE", 0, 1}, {"EB", 1, 2}, {"TB", 0, 2}}};
 
-// Each thread owns a band of l and adds the orders in one sequence, whatever the thread count. A
-// band's coefficients stay in cache for all six products.
+// Each thread owns a band of l and adds the orders in one sequence, whatever the thread count.
+template <int Sets, typename Real>
+Spectra sum_products(const AlmLayout& layout, std::span<const std::complex<Real>> first,
+                     std::span<const std::complex<Real>> second, int threads) {
+  constexpr int kCount = Sets == 1 ? 1 : 6;
+  const std::int64_t degrees = layout.lmax() + 1;
+  const std::int64_t size = layout.size();
+  const std::int64_t stride = layout.stride();
+  const std::span<const std::int64_t> orders = layout.orders();
+  const std::span<const std::int64_t> offsets = layout.offsets();
+  Spectra spectra;
+  for (int k = 0; k < kCount; ++k) {
+    spectra.push_back({kSetPairs[k].name, std::vector<double>(degrees)});
+  }
+
+  constexpr std::int64_t kBand = 512;
+  const std::int64_t bands = (degrees + kBand - 1) / kBand;
+  parallel_for(bands, std::ssize(first), threads, [&](std::int64_t task) {
+    const std::int64_t begin = (bands - 1 - task) * kBand;  // The longest work first.
+    const std::int64_t end = std::min(degrees, begin + kBand);
+    std::array<std::array<double, kCount>, kBand> sums{};
+    for (std::size_t i = 0; i < orders.size(); ++i) {
+      const std::int64_t m = orders[i];
+      for (std::int64_t l = std::max(begin, m); l < end; ++l) {
+        std::array<std::complex<double>, Sets> a;
+        std::array<std::complex<double>, Sets> b;
+#pragma GCC unroll 3
+        for (int set = 0; set < Sets; ++set) {
+          const std::int64_t at = set * size + offsets[i] + l * stride;
+          a[set] = m == 0 ? first[at].real() : 2.0 * std::complex<double>(first[at]);
+          b[set] = m == 0 ? second[at].real() : second[at];
+        }
+#pragma GCC unroll 6
+        for (int k = 0; k < kCount; ++k) {
+          const std::complex<double> x = a[kSetPairs[k].first];
+          const std::complex<double> y = b[kSetPairs[k].second];
+          sums[l - begin][k] += x.real() * y.real() + x.imag() * y.imag();
+        }
+      }
+    }
+    for (std::int64_t l = begin; l < end; ++l) {
+      for (int k = 0; k < kCount; ++k) {
+        spectra[k].cl[l] = sums[l - begin][k] / static_cast<double>(2 * l + 1);
+      }
+    }
+  });
+  return spectra;
+}
+
 template <typename Real>
 Spectra spectra_of(const AlmLayout& layout, std::span<const std::complex<Real>> first,
                    std::span<const std::complex<Real>> second, int threads) {
@@ -28,38 +75,8 @@ Spectra spectra_of(const AlmLayout& layout, std::span<const std::complex<Real>> 
   if (count_sets(layout, second.size()) != sets) {
     throw Error(ErrorCode::invalid_argument, "a cross spectrum needs T twice, or T, E and B twice");
   }
-  const std::int64_t degrees = layout.lmax() + 1;
-  const std::int64_t size = layout.size();
-  const std::int64_t stride = layout.stride();
-  const std::span<const std::int64_t> orders = layout.orders();
-  const std::span<const std::int64_t> offsets = layout.offsets();
-  Spectra spectra;
-  for (int k = 0; k < (sets == 1 ? 1 : 6); ++k) {
-    spectra.push_back({kSetPairs[k].name, std::vector<double>(degrees)});
-  }
-
-  constexpr std::int64_t kBand = 256;
-  const std::int64_t bands = (degrees + kBand - 1) / kBand;
-  parallel_for(bands, std::ssize(first), threads, [&](std::int64_t task) {
-    const std::int64_t begin = (bands - 1 - task) * kBand;  // The longest work first.
-    const std::int64_t end = std::min(degrees, begin + kBand);
-    for (std::size_t i = 0; i < orders.size(); ++i) {
-      const double real_weight = orders[i] == 0 ? 1 : 2;
-      for (std::size_t k = 0; k < spectra.size(); ++k) {
-        double* cl = spectra[k].cl.data();
-        for (std::int64_t l = std::max(begin, orders[i]); l < end; ++l) {
-          const std::complex<double> a = first[kSetPairs[k].first * size + offsets[i] + l * stride];
-          const std::complex<double> b =
-              second[kSetPairs[k].second * size + offsets[i] + l * stride];
-          cl[l] += real_weight * (a.real() * b.real() + (orders[i] == 0 ? 0 : a.imag() * b.imag()));
-        }
-      }
-    }
-    for (Spectrum& spectrum : spectra) {
-      for (std::int64_t l = begin; l < end; ++l) spectrum.cl[l] /= static_cast<double>(2 * l + 1);
-    }
-  });
-  return spectra;
+  return (sets == 1 ? sum_products<1, Real> : sum_products<3, Real>)(layout, first, second,
+                                                                     threads);
 }
 
 }  // namespace
