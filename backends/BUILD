@@ -1,7 +1,10 @@
 PORTABLE = [
+    "//backends/scalar",
 ]
 
 X86_64 = [
+    "//backends/avx2",
+    "//backends/avx512",
 ]
 
 AARCH64 = [

@@ -177,7 +177,7 @@ typedef struct tesseral_kernels {
   void (*legendre_synthesis)(const tesseral_legendre_job* job);
   void (*legendre_adjoint)(const tesseral_legendre_job* job);
 
-  /* For lengths with the factors 2, 3 and 5 only, and for those that plan_ring_batch asks for. */
+  /* For lengths without prime factors above 13, and for those that plan_ring_batch asks for. */
   int64_t (*fft_table_bytes)(int64_t length);
   void (*make_fft_table)(int64_t length, void* table);
   /* Takes at least the first of `npairs` pairs. */

@@ -1,0 +1,24 @@
+// AVX2 with FMA: 16 registers of 32 bytes.
+#ifndef TESSERAL_BACKENDS_AVX2_VECTOR_H_
+#define TESSERAL_BACKENDS_AVX2_VECTOR_H_
+
+#include <immintrin.h>
+
+#include "backends/kernels/simd.h"
+
+namespace tesseral::kernels {
+
+struct Avx2 : NativeIsa<32> {
+  static constexpr int kProductRows = 6;
+
+  static Vector<double> multiply_add(Vector<double> a, Vector<double> b, Vector<double> c) {
+    return _mm256_fmadd_pd(a, b, c);
+  }
+  static Vector<float> multiply_add(Vector<float> a, Vector<float> b, Vector<float> c) {
+    return _mm256_fmadd_ps(a, b, c);
+  }
+};
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_AVX2_VECTOR_H_

@@ -1,0 +1,26 @@
+// AVX-512: 32 registers of 64 bytes.
+#ifndef TESSERAL_BACKENDS_AVX512_VECTOR_H_
+#define TESSERAL_BACKENDS_AVX512_VECTOR_H_
+
+#include <immintrin.h>
+
+#include "backends/kernels/simd.h"
+
+namespace tesseral::kernels {
+
+struct Avx512 : NativeIsa<64> {
+  static constexpr int kProductRows = 6;
+  static constexpr int kProductColumns = 4;
+  static constexpr int kRecurrenceVectors = 6;
+
+  static Vector<double> multiply_add(Vector<double> a, Vector<double> b, Vector<double> c) {
+    return _mm512_fmadd_pd(a, b, c);
+  }
+  static Vector<float> multiply_add(Vector<float> a, Vector<float> b, Vector<float> c) {
+    return _mm512_fmadd_ps(a, b, c);
+  }
+};
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_AVX512_VECTOR_H_

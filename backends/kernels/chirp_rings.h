@@ -1,0 +1,172 @@
+// Ring transforms of any lengths, a different one in each lane (Bluestein 1970).
+//
+// With c(t) = exp(i pi t^2 / n), sum_f z_f exp(2 pi i f j / n) = c(j) sum_f z_f c(f) conj c(j - f):
+// a convolution, whose FFT length all lanes can share. It takes any f, so it also folds aliased
+// orders. If four divides every length, as on HEALPix, the frequencies 4f + part are four such
+// problems with n = nphi / 4, which share their chirps, and one butterfly joins them.
+#ifndef TESSERAL_BACKENDS_KERNELS_CHIRP_RINGS_H_
+#define TESSERAL_BACKENDS_KERNELS_CHIRP_RINGS_H_
+
+#include <algorithm>
+
+#include "backends/kernels/fft.h"
+#include "backends/kernels/ring_pixels.h"
+#include "backends/kernels/ring_spectrum.h"
+
+namespace tesseral::kernels {
+
+template <class S>
+struct ChirpLayout {
+  ChirpLayout(const tesseral_ring_pair* pairs, Index npairs, Index norders, Carver& memory) {
+    Index longest = 0;
+    for (Index lane = 0; lane < npairs; ++lane) {
+      longest = std::max(longest, pairs[lane].nphi);
+      if (pairs[lane].nphi % 4 != 0) log_parts = 0;
+    }
+    nparts = Index{1} << log_parts;
+    nsamples = longest / nparts;
+    reach = divide_up(norders, nparts);
+    fft_length = convenient_length(nsamples + 2 * reach - 1);
+    pitch = round_up(fft_length, S::kWidth) + 1;  // Odd, to spread the parts over the cache.
+    chirp = memory.take<Complex<S>>(nsamples + reach);
+    filter = memory.take<Complex<S>>(fft_length);
+    parts = memory.take<Complex<S>>(nparts * pitch);
+  }
+
+  // Few distinct lengths, so few tables, and each a fast one.
+  static Index convenient_length(Index least) {
+    Index unit = 1;
+    while (16 * unit < least) unit *= 2;
+    for (const Index factor : {8, 9, 10, 12}) {
+      if (factor * unit >= least) return factor * unit;
+    }
+    return 15 * unit >= least ? 15 * unit : 16 * unit;
+  }
+
+  Index log_parts = 2;
+  Index nparts;
+  Index nsamples;  // Per part, in the longest ring.
+  Index reach;     // -reach <= f < reach
+  Index fft_length;
+  Index pitch;
+  Complex<S>* chirp;
+  Complex<S>* filter;
+  Complex<S>* parts;
+};
+
+template <class S>
+class ChirpRings : ChirpLayout<S> {
+  using Layout = ChirpLayout<S>;
+  using Layout::chirp, Layout::filter, Layout::parts, Layout::pitch;
+  using Layout::log_parts, Layout::nparts, Layout::nsamples, Layout::reach, Layout::fft_length;
+  using D = typename S::Double;
+
+ public:
+  ChirpRings(const tesseral_ring_job& job, Carver memory)
+      : Layout(job.pairs, job.batch.npairs, job.batch.norders, memory),
+        job_(job),
+        fft_(job.fft_table) {
+    for (Index lane = 0; lane < S::kWidth; ++lane) {
+      const Index nphi = job.pairs[std::min(lane, job.batch.npairs - 1)].nphi;
+      period_[lane] = static_cast<double>(2 * (nphi >> log_parts));
+      inverse_period_[lane] = 1 / period_[lane];
+    }
+    for (Index t = 0; t < nsamples + reach; ++t) chirp[t] = unit(static_cast<double>(t * t));
+
+    const auto scale = constant<S>(1 / static_cast<double>(fft_length));
+    for (Index t = 0; t < nsamples + reach; ++t) filter[t] = chirp[t].conjugate() * scale;
+    std::fill(filter + nsamples + reach, filter + fft_length - reach + 1, Complex<S>{});
+    for (Index t = 1; t < reach; ++t) filter[fft_length - t] = filter[t];
+    fft_.to_frequencies(filter);
+  }
+
+  void synthesis(RingSpectrum<S>& spectrum, Index component) {
+    for (Index part = 0; part < nparts; ++part) {
+      Complex<S>* data = parts + part * pitch;
+      std::fill(data + reach - 1, data + fft_length - reach + 1, Complex<S>{});
+    }
+    spectrum.from_phases(component, [&](Index m, const Complex<S>& plus, const Complex<S>& minus) {
+      place(-m) = minus * chirp_of(-m);
+      place(m) = plus * chirp_of(m);
+    });
+    for (Index part = 0; part < nparts; ++part) fft_.convolve(parts + part * pitch, filter, false);
+    join_parts<false>();
+    for (Index part = 0; part < nparts; ++part) {
+      RingPixels<S>(job_, component, part, nparts).write(parts + part * pitch);
+    }
+  }
+
+  void adjoint(RingSpectrum<S>& spectrum, Index component) {
+    for (Index part = 0; part < nparts; ++part) {
+      Complex<S>* data = parts + part * pitch;
+      RingPixels<S>(job_, component, part, nparts).read(data);
+      std::fill(data + nsamples, data + fft_length, Complex<S>{});
+    }
+    join_parts<true>();
+    for (Index part = 0; part < nparts; ++part) fft_.convolve(parts + part * pitch, filter, true);
+    spectrum.to_phases(component, [&](Index m, Complex<S>& plus, Complex<S>& minus) {
+      plus = place(m).times_conjugate(chirp_of(m));
+      minus = place(-m).times_conjugate(chirp_of(-m));
+    });
+  }
+
+ private:
+  // exp(i pi numerator / n), for a numerator that is exact.
+  [[nodiscard]] TESSERAL_INLINE Complex<S> unit(double numerator) const {
+    const auto whole = D::broadcast(numerator);
+    return unit_of_turns<S>([&](Index lane) {
+      const auto inverse = D::load(inverse_period_ + lane);
+      return (whole - D::nearest(whole * inverse) * D::load(period_ + lane)) * inverse;
+    });
+  }
+
+  [[nodiscard]] Complex<S>& place(Index m) const {
+    const Index f = m >> log_parts;
+    return parts[(m & (nparts - 1)) * pitch + (f < 0 ? f + fft_length : f)];
+  }
+
+  [[nodiscard]] const Complex<S>& chirp_of(Index m) const {
+    return chirp[std::abs(m >> log_parts)];
+  }
+
+  template <bool kAdjoint>
+  [[gnu::noinline]] void join_parts() const {
+    if (nparts == 1) {
+      for (Index j = 0; j < nsamples; ++j) {
+        parts[j] = kAdjoint ? parts[j].times_conjugate(chirp[j]) : parts[j] * chirp[j];
+      }
+      return;
+    }
+    // exp(2 pi i j / nphi) comes from a coarse and a fine factor.
+    constexpr Index kFine = 16;
+    Complex<S> fine[kFine];
+    for (Index j = 0; j < std::min(kFine, nsamples); ++j)
+      fine[j] = unit(static_cast<double>(j) / 2);
+    Complex<S> coarse{};
+    for (Index j = 0; j < nsamples; ++j) {
+      if (j % kFine == 0) coarse = unit(static_cast<double>(j) / 2);
+      const Complex<S> twiddle = coarse * fine[j % kFine];
+      Complex<S> factor[4] = {chirp[j]};
+      Complex<S> x[4];
+      TESSERAL_UNROLL
+      for (int q = 0; q < 4; ++q) {
+        if (q > 0) factor[q] = factor[q - 1] * twiddle;
+        x[q] = kAdjoint ? parts[q * pitch + j].swapped() : parts[q * pitch + j] * factor[q];
+      }
+      butterfly(x);
+      TESSERAL_UNROLL
+      for (int q = 0; q < 4; ++q) {
+        parts[q * pitch + j] = kAdjoint ? (x[q] * factor[q]).swapped() : x[q];
+      }
+    }
+  }
+
+  double period_[S::kWidth];  // 2 n
+  double inverse_period_[S::kWidth];
+  const tesseral_ring_job& job_;
+  Fft<S> fft_;
+};
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_KERNELS_CHIRP_RINGS_H_

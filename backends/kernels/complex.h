@@ -1,0 +1,79 @@
+// Complex numbers with one independent problem in each lane, and their unit circle.
+#ifndef TESSERAL_BACKENDS_KERNELS_COMPLEX_H_
+#define TESSERAL_BACKENDS_KERNELS_COMPLEX_H_
+
+#include <numbers>
+#include <type_traits>
+
+#include "backends/kernels/simd.h"
+
+namespace tesseral::kernels {
+
+template <class S>
+struct Complex {
+  using Vector = typename S::Vector;
+
+  [[nodiscard]] TESSERAL_INLINE Complex conjugate() const { return {re, -im}; }
+  // i times the conjugate. It costs nothing, and turns a transform into its inverse.
+  [[nodiscard]] TESSERAL_INLINE Complex swapped() const { return {im, re}; }
+  [[nodiscard]] TESSERAL_INLINE Complex plus_i_times(const Complex& z) const {
+    return {re - z.im, im + z.re};
+  }
+  [[nodiscard]] TESSERAL_INLINE Complex minus_i_times(const Complex& z) const {
+    return {re + z.im, im - z.re};
+  }
+  [[nodiscard]] TESSERAL_INLINE Complex times_conjugate(const Complex& z) const {
+    return {re * z.re + im * z.im, im * z.re - re * z.im};
+  }
+
+  TESSERAL_INLINE Complex operator+(const Complex& z) const { return {re + z.re, im + z.im}; }
+  TESSERAL_INLINE Complex operator-(const Complex& z) const { return {re - z.re, im - z.im}; }
+  TESSERAL_INLINE Complex operator*(const Complex& z) const {
+    return {re * z.re - im * z.im, re * z.im + im * z.re};
+  }
+  TESSERAL_INLINE Complex operator*(Vector factor) const { return {re * factor, im * factor}; }
+
+  Vector re;
+  Vector im;
+};
+
+// 1 / n! - r^2 / (n + 2)! + ..., as far as it matters for |r| <= pi / 4.
+template <class S, int kPower>
+TESSERAL_INLINE typename S::Vector taylor_tail(typename S::Vector r_squared) {
+  constexpr int kLastPower = std::is_same_v<typename S::Real, double> ? 16 : 8;
+  constexpr auto kCoefficient = [] {
+    double factorial = 1;
+    for (int i = 2; i <= kPower; ++i) factorial *= i;
+    return static_cast<typename S::Real>(1 / factorial);
+  }();
+  if constexpr (kPower >= kLastPower) {
+    return S::broadcast(kCoefficient);
+  } else {
+    return S::broadcast(kCoefficient) - r_squared * taylor_tail<S, kPower + 2>(r_squared);
+  }
+}
+
+// exp(2 pi i t). turns_from(lane) gives t as a vector of doubles, for `lane` and those after it.
+template <class S, class Turns>
+TESSERAL_INLINE Complex<S> unit_of_turns(Turns turns_from) {
+  using Real = typename S::Real;
+  using D = typename S::Double;
+  alignas(kCacheLine) Real fraction[S::kWidth];
+  for (Index lane = 0; lane < S::kWidth; lane += D::kWidth) {
+    const auto turns = turns_from(lane);
+    S::store_doubles(fraction + lane, turns - D::nearest(turns));
+  }
+  const auto quarters = S::load(fraction) * S::broadcast(4);
+  const auto quadrant = S::nearest(quarters);
+  const auto r = (quarters - quadrant) * S::broadcast(std::numbers::pi_v<Real> / 2);
+  const auto r_squared = r * r;
+  const Complex<S> rest = {taylor_tail<S, 0>(r_squared),
+                           r - r * r_squared * taylor_tail<S, 3>(r_squared)};
+  // i^q for q from -2 to 2 is 1 - |q| + i q (2 - |q|), and 0.55 q^2 rounds to |q|.
+  const auto size = S::nearest(quadrant * quadrant * S::broadcast(static_cast<Real>(0.55)));
+  return rest * Complex<S>{S::broadcast(1) - size, quadrant * (S::broadcast(2) - size)};
+}
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_KERNELS_COMPLEX_H_

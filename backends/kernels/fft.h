@@ -1,0 +1,138 @@
+// In-place FFTs with an independent transform in each lane, so that nothing is shuffled.
+//
+// Samples are in their natural order. Frequencies are in digit-reversed order (FftTable::slots),
+// which costs nothing: they are scattered and gathered one at a time anyway.
+#ifndef TESSERAL_BACKENDS_KERNELS_FFT_H_
+#define TESSERAL_BACKENDS_KERNELS_FFT_H_
+
+#include "backends/kernels/butterflies.h"
+#include "backends/kernels/fft_table.h"
+
+namespace tesseral::kernels {
+
+template <class S>
+class Fft {
+ public:
+  using Real = typename S::Real;
+
+  explicit Fft(const void* table) : table_(*static_cast<const FftTable<Real>*>(table)) {}
+
+  [[nodiscard]] Index length() const { return table_.length; }
+  [[nodiscard]] const std::int32_t* slots() const { return table_.slots(); }
+
+  // x_j = sum_f x_f exp(2 pi i f j / n), by decimation in time.
+  void to_samples(Complex<S>* data) const { walk(data, 0, 0, {false, nullptr, false, true}); }
+
+  // The adjoint, by decimation in frequency.
+  void to_frequencies(Complex<S>* data) const { walk(data, 0, 0, {true, nullptr, false, false}); }
+
+  // Both, with the frequencies multiplied by those in `filter`, or by their conjugates.
+  void convolve(Complex<S>* data, const Complex<S>* filter, bool conjugate) const {
+    walk(data, 0, 0, {true, filter, conjugate, true});
+  }
+
+ private:
+  static constexpr Index kCachedLength = 24 * 1024 / sizeof(Complex<S>);
+
+  struct Route {
+    bool down;
+    const Complex<S>* filter;
+    bool conjugate;
+    bool up;
+  };
+
+  // Depth first, so that the lower levels run in the L1 cache.
+  void walk(Complex<S>* data, Index first, Index top, const Route& route) const {
+    const FftLevel& level = table_.levels[top];
+    const Index size = top < table_.nlevels ? level.radix * level.span : 1;
+    const Index bottom = size <= kCachedLength ? table_.nlevels : top + 1;
+    Complex<S>* part = data + first;
+    for (Index i = top; route.down && i < bottom; ++i) pass<true>(part, size, table_.levels[i]);
+    if (bottom < table_.nlevels) {
+      for (Index q = 0; q < level.radix; ++q) walk(data, first + q * level.span, bottom, route);
+    } else if (route.filter != nullptr) {
+      const Complex<S>* filter = route.filter + first;
+      for (Index i = 0; i < size; ++i) {
+        part[i] = route.conjugate ? part[i].times_conjugate(filter[i]) : part[i] * filter[i];
+      }
+    }
+    for (Index i = bottom - 1; route.up && i >= top; --i) pass<false>(part, size, table_.levels[i]);
+  }
+
+  template <bool kAdjoint>
+  void pass(Complex<S>* data, Index size, const FftLevel& level) const {
+    switch (level.radix) {
+      case 2:
+        return fixed_pass<kAdjoint, 2, true>(data, size, level);
+      case 3:
+        return fixed_pass<kAdjoint, 3, true>(data, size, level);
+      case 4:
+        return level.span > 1 ? fixed_pass<kAdjoint, 4, true>(data, size, level)
+                              : fixed_pass<kAdjoint, 4, false>(data, size, level);
+      case 5:
+        return fixed_pass<kAdjoint, 5, true>(data, size, level);
+      case 8:
+        return level.span > 1 ? fixed_pass<kAdjoint, 8, true>(data, size, level)
+                              : fixed_pass<kAdjoint, 8, false>(data, size, level);
+      default:
+        return odd_pass(data, size, level, kAdjoint);
+    }
+  }
+
+  static TESSERAL_INLINE Complex<S> twiddle(const Real* twiddles, Index q) {
+    return {S::broadcast(twiddles[2 * q - 2]), S::broadcast(twiddles[2 * q - 1])};
+  }
+
+  template <bool kAdjoint, int kRadix, bool kTwiddled>
+  [[gnu::noinline]] void fixed_pass(Complex<S>* data, Index size, const FftLevel& level) const {
+    const Index span = kTwiddled ? level.span : 1;
+    const Real* first_twiddles = table_.twiddles() + 2 * level.first_twiddle;
+    for (Complex<S>* block = data; block < data + size; block += kRadix * span) {
+      const Real* twiddles = first_twiddles;
+      for (Complex<S>* at = block; at < block + span; ++at, twiddles += 2 * (kRadix - 1)) {
+        Complex<S> x[kRadix];
+        TESSERAL_UNROLL
+        for (int q = 0; q < kRadix; ++q) {
+          x[q] = kAdjoint ? at[q * span].swapped() : Complex<S>{at[q * span].re, at[q * span].im};
+          if (!kAdjoint && kTwiddled && q > 0) x[q] = x[q] * twiddle(twiddles, q);
+        }
+        butterfly(x);
+        TESSERAL_UNROLL
+        for (int q = 0; q < kRadix; ++q) {
+          if (kAdjoint && kTwiddled && q > 0) x[q] = x[q] * twiddle(twiddles, q);
+          at[q * span].re = kAdjoint ? x[q].im : x[q].re;
+          at[q * span].im = kAdjoint ? x[q].re : x[q].im;
+        }
+      }
+    }
+  }
+
+  [[gnu::noinline]] void odd_pass(Complex<S>* data, Index size, const FftLevel& level,
+                                  bool adjoint) const {
+    const auto [radix, span, first_twiddle] = level;
+    const Real* first_twiddles = table_.twiddles() + 2 * first_twiddle;
+    for (Complex<S>* block = data; block < data + size; block += radix * span) {
+      for (Index j = 0; j < span; ++j) {
+        const Real* twiddles = first_twiddles + 2 * (radix - 1) * j;
+        Complex<S> x[kMaxRadix];
+        Complex<S> y[kMaxRadix];
+        x[0] = adjoint ? block[j].swapped() : block[j];
+        for (Index q = 1; q < radix; ++q) {
+          const Complex<S>& value = block[j + q * span];
+          x[q] = adjoint ? value.swapped() : value * twiddle(twiddles, q);
+        }
+        odd_butterfly<S>(radix, first_twiddles + 2 * (radix - 1) * span, x, y);
+        block[j] = adjoint ? y[0].swapped() : y[0];
+        for (Index q = 1; q < radix; ++q) {
+          block[j + q * span] = adjoint ? (y[q] * twiddle(twiddles, q)).swapped() : y[q];
+        }
+      }
+    }
+  }
+
+  const FftTable<Real>& table_;
+};
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_KERNELS_FFT_H_

@@ -1,0 +1,81 @@
+// What a plan stores for one group of orders: its recurrence, and where each ring enters it.
+// A panel's table is those of its groups, one after the other.
+#ifndef TESSERAL_BACKENDS_KERNELS_GROUP_TABLE_H_
+#define TESSERAL_BACKENDS_KERNELS_GROUP_TABLE_H_
+
+#include <algorithm>
+#include <cstdint>
+
+#include "backends/kernels/basis.h"
+#include "backends/kernels/problem_table.h"
+#include "backends/kernels/recurrence.h"
+#include "backends/kernels/simd.h"
+
+namespace tesseral::kernels {
+
+// Per ring pair. A tile is a run of pairs that enter the recurrence at the same step.
+struct StartValues {
+  std::int32_t* step;        // Of the tile. The number of steps if its values never matter.
+  std::int32_t* first_used;  // The first step that matters. It does not fall within a tile.
+  std::uint8_t* left_in_tile;
+  double* previous;
+  double* current;
+};
+static_assert(kMaxRingsPerTile <= UINT8_MAX);
+
+struct GroupTable {
+  GroupTable(const tesseral_legendre_problem& problem, Index first_order, Index npairs,
+             Carver& memory)
+      : basis(problem, first_order, npairs), recurrence(basis, memory) {
+    for (Index side = 0; side < basis.nsides(); ++side) {
+      start[side] = {memory.take<std::int32_t>(npairs), memory.take<std::int32_t>(npairs),
+                     memory.take<std::uint8_t>(npairs), memory.take<double>(npairs),
+                     memory.take<double>(npairs)};
+    }
+  }
+
+  // Sets all of `tile` but its values. Side 1 is the southern hemisphere.
+  template <class S>
+  void begin_tile(const ProblemTable<S>& shared, Index side, Index first_pair, Index nrings,
+                  TileRecurrence<S>& tile) const {
+    const bool polar = first_pair >= *shared.first_polar_pair;
+    const double* argument = basis.wigner ? shared.linear_argument : shared.squared_argument;
+    const double sign = side == 0 ? 1 : -1;
+    tile.nrings = nrings;
+    tile.slope = recurrence.slope;
+    tile.offset = recurrence.offset[polar ? Recurrence::kNorthPole + side : Index{0}];
+    constexpr Index kWidth = S::Double::kWidth;
+    const Index last_vector = (nrings - 1) / kWidth * kWidth;
+    for (double* array : {tile.argument, tile.previous, tile.current}) {
+      S::Double::store(array + last_vector, S::Double::broadcast(0));
+    }
+    for (Index ring = 0; ring < nrings; ++ring) {
+      tile.argument[ring] = sign * argument[first_pair + ring];
+    }
+  }
+
+  Basis basis;
+  Recurrence recurrence;
+  StartValues start[2] = {};
+};
+
+// Calls visit(first_lane, table) for each group of the panel that has an order up to lmax.
+template <class S, class Visit>
+void for_each_group(const tesseral_legendre_problem& problem, Index panel, Index npairs,
+                    Carver& memory, Visit visit) {
+  for (Index lane = 0; lane < S::kPanelOrders; lane += problem.orders_per_group) {
+    const Index order = first_order_of_panel<S>(panel) + 2 * lane;
+    if (order <= problem.lmax) visit(lane, GroupTable(problem, order, npairs, memory));
+  }
+}
+
+template <class S>
+Index panel_table_bytes(const tesseral_legendre_problem* problem, Index panel, Index npairs) {
+  Carver memory;
+  for_each_group<S>(*problem, panel, npairs, memory, [](Index, const GroupTable&) {});
+  return memory.bytes();
+}
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_KERNELS_GROUP_TABLE_H_

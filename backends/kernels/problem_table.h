@@ -1,0 +1,109 @@
+// What all panels of a Legendre problem share: square roots, and functions of the colatitudes.
+#ifndef TESSERAL_BACKENDS_KERNELS_PROBLEM_TABLE_H_
+#define TESSERAL_BACKENDS_KERNELS_PROBLEM_TABLE_H_
+
+#include <algorithm>
+#include <cmath>
+
+#include "backends/kernels/simd.h"
+
+namespace tesseral::kernels {
+
+// A base-2 logarithm whose coarse part stays exact when it is multiplied by an order.
+struct SplitLog {
+  double coarse;
+  double fine;
+
+  static SplitLog of(long double value) {
+    constexpr long double kLogOfZero = -2000;  // Below any double.
+    const long double log = value > 0 ? std::log2(value) : kLogOfZero;
+    const double coarse = std::floor(static_cast<double>(log) * 0x1p20) * 0x1p-20;
+    return {coarse, static_cast<double>(log - coarse)};
+  }
+};
+
+template <class S>
+struct ProblemTable {
+  using Real = typename S::Real;
+
+  ProblemTable(const tesseral_legendre_problem& problem, Carver& memory)
+      : nroots(2 * problem.lmax + 4 * S::kPanelOrders),
+        first_polar_pair(memory.take<Index>(1)),
+        root(memory.take<Real>(nroots)),
+        inverse_root(memory.take<Real>(nroots)),
+        odd_root(memory.take<Real>(nroots)),
+        pair_root(memory.take<Real>(nroots)),
+        inverse_pair_root(memory.take<Real>(nroots)),
+        squared_argument(memory.take<double>(problem.npairs)),
+        linear_argument(memory.take<double>(problem.npairs)),
+        log_sin_half(memory.take<SplitLog>(problem.npairs)),
+        log_cos_half(memory.take<SplitLog>(problem.npairs)) {}
+
+  Index nroots;
+  // From this pair on, x = cos(theta) has lost digits of theta, and recurrences run in the
+  // distance from the pole.
+  Index* first_polar_pair;
+  Real* root;  // sqrt(i)
+  Real* inverse_root;
+  Real* odd_root;   // sqrt(2i + 1)
+  Real* pair_root;  // sqrt(i (i + 1))
+  Real* inverse_pair_root;
+  double* squared_argument;  // x^2, or x^2 - 1 for polar pairs.
+  double* linear_argument;   // x, or x - 1.
+  SplitLog* log_sin_half;    // Of theta / 2.
+  SplitLog* log_cos_half;
+};
+
+// Near 45 degrees both forms are accurate, so the change waits for the end of a tile if it can.
+inline Index choose_first_polar_pair(const tesseral_legendre_problem& problem) {
+  const double* x = problem.cos_theta;
+  const auto pairs_below = [&](double limit) {
+    return std::lower_bound(x, x + problem.npairs, limit) - x;
+  };
+  const Index middle = pairs_below(std::sqrt(0.5));
+  const Index tile = problem.rings_per_tile;
+  const Index aligned = (middle + tile / 2) / tile * tile;
+  return aligned >= pairs_below(0.45) && aligned <= pairs_below(0.9) ? aligned : middle;
+}
+
+template <class S>
+Index problem_table_bytes(const tesseral_legendre_problem* problem) {
+  Carver memory;
+  const ProblemTable<S> table(*problem, memory);
+  return memory.bytes();
+}
+
+template <class S>
+void make_problem_table(const tesseral_legendre_problem* problem, void* block) {
+  using Real = typename S::Real;
+  Carver memory(block);
+  const ProblemTable<S> table(*problem, memory);
+  for (Index i = 0; i < table.nroots; ++i) {
+    const auto value = static_cast<long double>(i);
+    const long double root = std::sqrt(value);
+    const long double pair_root = std::sqrt(value * (value + 1));
+    table.root[i] = static_cast<Real>(root);
+    table.inverse_root[i] = i == 0 ? 0 : static_cast<Real>(1 / root);
+    table.odd_root[i] = static_cast<Real>(std::sqrt(static_cast<double>(2 * i + 1)));
+    table.pair_root[i] = static_cast<Real>(pair_root);
+    table.inverse_pair_root[i] = i == 0 ? 0 : static_cast<Real>(1 / pair_root);
+  }
+
+  *table.first_polar_pair = choose_first_polar_pair(*problem);
+  for (Index pair = 0; pair < problem->npairs; ++pair) {
+    // All values derive from the one number that the recurrence runs in. Then its rounding only
+    // moves the ring a little, and is not raised to the power of the order.
+    const bool polar = pair >= *table.first_polar_pair;
+    const long double sine = problem->sin_theta[pair];
+    const long double x = polar ? std::sqrt(1 - sine * sine) : problem->cos_theta[pair];
+    const long double versine = polar ? sine * sine / (1 + x) : 1 - x;
+    table.squared_argument[pair] = static_cast<double>(polar ? -sine * sine : x * x);
+    table.linear_argument[pair] = static_cast<double>(polar ? -versine : x);
+    table.log_sin_half[pair] = SplitLog::of(std::sqrt(versine / 2));
+    table.log_cos_half[pair] = SplitLog::of(std::sqrt((1 + x) / 2));
+  }
+}
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_KERNELS_PROBLEM_TABLE_H_

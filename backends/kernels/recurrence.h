@@ -1,0 +1,150 @@
+// The three-term recurrence of a basis: p_(k+1) = (slope_k u + offset_k) p_k - p_(k-1).
+//
+// Wigner basis: phi_k = scale_k p_k and u = x. Otherwise (Ishioka 2018): phi_(2k+1) = scale_k x p_k
+// and u = x^2. Polar rings use u - 1, with offsets of their own. It always runs in double
+// precision, with rings in the lanes.
+#ifndef TESSERAL_BACKENDS_KERNELS_RECURRENCE_H_
+#define TESSERAL_BACKENDS_KERNELS_RECURRENCE_H_
+
+#include <algorithm>
+#include <cmath>
+
+#include "backends/kernels/basis.h"
+#include "backends/kernels/simd.h"
+
+namespace tesseral::kernels {
+
+inline constexpr Index kMaxRingsPerTile = 192;
+// Tiles start at multiples of this, and the coefficients are padded to one with zeros.
+inline constexpr Index kStepUnit = 16;
+
+struct Recurrence {
+  enum Form { kEquator = 0, kNorthPole = 1, kSouthPole = 2 };
+
+  Recurrence(const Basis& basis, Carver& memory) {
+    const Index padded = round_up(basis.nsteps, kStepUnit);
+    slope = memory.take<double>(padded);
+    for (Index form = 0; form <= basis.nsides(); ++form) offset[form] = memory.take<double>(padded);
+    scale = memory.take<double>(padded);
+    if (basis.wigner) return;
+    own_even = memory.take<double>(padded);
+    next_even = memory.take<double>(padded);
+  }
+
+  double* slope = nullptr;
+  double* offset[3] = {};
+  double* scale = nullptr;
+  // Two degrees per step: phi_2k = own_even_k p_k + next_even_(k-1) p_(k-1).
+  double* own_even = nullptr;
+  double* next_even = nullptr;
+};
+
+// In x phi_n = e_(n+1) phi_(n+1) + centre_n phi_n + e_n phi_(n-1): e_n^2, for n > 0.
+inline long double squared_coupling(Family family, Index term) {
+  const auto l = static_cast<long double>(term + family.first_degree());
+  const auto m = static_cast<long double>(family.first_degree());
+  const auto s = static_cast<long double>(family.a - family.b) / 2;
+  if (family.a == family.b) return (l * l - m * m) / (4 * l * l - 1);
+  return (l * l - m * m) * (l * l - s * s) / (l * l * (4 * l * l - 1));
+}
+
+inline long double centre(Family family, Index term) {
+  const auto l = static_cast<long double>(term + family.first_degree());
+  const Index difference = family.b * family.b - family.a * family.a;
+  return difference == 0 ? 0 : static_cast<long double>(difference) / (4 * l * (l + 1));
+}
+
+// Each slope follows from the rounded one before it, so rounding errors do not add up.
+inline void fill_recurrence(const Basis& basis, const Recurrence& table) {
+  const Family family = basis.family;
+  long double link_squared = 0;  // Of the steps k - 1 and k.
+  for (Index k = 0; k < basis.nsteps; ++k) {
+    table.slope[k] = k == 0 ? 1 : static_cast<double>(1 / (link_squared * table.slope[k - 1]));
+    const long double slope = table.slope[k];
+    long double diagonal = 0;
+    if (basis.wigner) {
+      diagonal = centre(family, k);
+      link_squared = squared_coupling(family, k + 1);
+      table.offset[Recurrence::kSouthPole][k] = static_cast<double>(-slope * (1 + diagonal));
+    } else {
+      const long double own = squared_coupling(family, 2 * k + 1);
+      const long double next = squared_coupling(family, 2 * k + 2);
+      diagonal = own + next;
+      link_squared = next * squared_coupling(family, 2 * k + 3);
+      table.own_even[k] = std::sqrt(static_cast<double>(slope * own));
+      table.next_even[k] = std::sqrt(static_cast<double>(slope * next));
+    }
+    table.offset[Recurrence::kEquator][k] = static_cast<double>(-slope * diagonal);
+    table.offset[Recurrence::kNorthPole][k] = static_cast<double>(slope * (1 - diagonal));
+    table.scale[k] = std::sqrt(table.slope[k]);
+  }
+  for (Index k = basis.nsteps; k % kStepUnit != 0; ++k) {
+    table.slope[k] = 0;
+    for (Index form = 0; form <= basis.nsides(); ++form) table.offset[form][k] = 0;
+  }
+}
+
+// The running recurrence of one tile of rings. Lanes past the last ring hold zeros.
+template <class S>
+struct TileRecurrence {
+  using Real = typename S::Real;
+  using D = typename S::Double;
+
+  // Writes p_k of ring r to values[(k - first_step) pitch + r], for an even number of steps.
+  template <class Out>
+  void advance(Index first_step, Index nsteps, typename Out::Real* values, Index pitch) {
+    constexpr int kMost = S::Isa::kRecurrenceVectors;
+    for (Index ring = 0; ring < nrings; ring += kMost * D::kWidth) {
+      advance_up_to<Out, kMost>(ring, first_step, nsteps, values + ring, pitch);
+    }
+  }
+
+  alignas(kCacheLine) double argument[kMaxRingsPerTile];
+  alignas(kCacheLine) double previous[kMaxRingsPerTile];
+  alignas(kCacheLine) double current[kMaxRingsPerTile];
+  Index nrings;
+  const double* slope;
+  const double* offset;
+
+ private:
+  template <class Out, int kVectors>
+  void advance_up_to(Index ring, Index first_step, Index nsteps, typename Out::Real* values,
+                     Index pitch) {
+    if constexpr (kVectors > 1) {
+      if (nrings - ring <= (kVectors - 1) * D::kWidth) {
+        return advance_up_to<Out, kVectors - 1>(ring, first_step, nsteps, values, pitch);
+      }
+    }
+    typename D::Vector u[kVectors];
+    typename D::Vector p[2][kVectors];
+    TESSERAL_UNROLL
+    for (int v = 0; v < kVectors; ++v) {
+      u[v] = D::load(argument + ring + v * D::kWidth);
+      p[0][v] = D::load(current + ring + v * D::kWidth);
+      p[1][v] = D::load(previous + ring + v * D::kWidth);
+    }
+    const double* slopes = slope + first_step;
+    const double* offsets = offset + first_step;
+    for (Index k = 0; k < nsteps; k += 2) {
+      TESSERAL_UNROLL
+      for (int now = 0; now < 2; ++now, values += pitch) {
+        const auto a = D::broadcast(slopes[k + now]);
+        const auto b = D::broadcast(offsets[k + now]);
+        TESSERAL_UNROLL
+        for (int v = 0; v < kVectors; ++v) {
+          Out::store_doubles(values + v * D::kWidth, p[now][v]);
+          p[1 - now][v] = (a * u[v] + b) * p[now][v] - p[1 - now][v];
+        }
+      }
+    }
+    TESSERAL_UNROLL
+    for (int v = 0; v < kVectors; ++v) {
+      D::store(current + ring + v * D::kWidth, p[0][v]);
+      D::store(previous + ring + v * D::kWidth, p[1][v]);
+    }
+  }
+};
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_KERNELS_RECURRENCE_H_

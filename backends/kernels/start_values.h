@@ -1,0 +1,177 @@
+// Finds, while planning, the step at which each ring's values begin to matter.
+//
+// p_0 can lie far below the range of a double, so here each ring carries an exponent of its own.
+// Transforms then start from stored values and need no such care.
+#ifndef TESSERAL_BACKENDS_KERNELS_START_VALUES_H_
+#define TESSERAL_BACKENDS_KERNELS_START_VALUES_H_
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <type_traits>
+
+#include "backends/kernels/group_table.h"
+
+namespace tesseral::kernels {
+
+struct ScaledValue {
+  double mantissa;
+  Index exponent;
+};
+
+// p_0 / (sin^a(theta / 2) cos^b(theta / 2))
+inline ScaledValue first_value_factor(const Basis& basis) {
+  const auto [a, b] = basis.family;
+  long double square = static_cast<long double>(a + b + 1) / 2;
+  if (!basis.wigner) square /= squared_coupling(basis.family, 1);
+  Index exponent = 0;
+  for (Index j = 1; j <= b; ++j) {
+    square = square * static_cast<long double>(a + j) / static_cast<long double>(j);
+    if (square > 0x1p200L) {
+      square *= 0x1p-200L;
+      exponent += 100;
+    }
+  }
+  int rest = 0;
+  const double mantissa = std::frexp(static_cast<double>(std::sqrt(square)), &rest);
+  return {mantissa, exponent + rest};
+}
+
+template <class S>
+class StartFinder {
+ public:
+  StartFinder(const ProblemTable<S>& shared, const GroupTable& table, Index side)
+      : shared_(shared),
+        table_(table),
+        side_(side),
+        never_(static_cast<std::int32_t>(table.basis.nsteps)),
+        factor_(first_value_factor(table.basis)) {}
+
+  // The pairs may end up in several tiles.
+  void find(Index first_pair, Index nrings) {
+    const StartValues& all = table_.start[side_];
+    out_ = {all.step + first_pair, all.first_used + first_pair, all.left_in_tile + first_pair,
+            all.previous + first_pair, all.current + first_pair};
+    table_.begin_tile(shared_, side_, first_pair, nrings, tile_);
+    for (Index ring = 0; ring < nrings; ++ring) begin_ring(ring, first_pair + ring);
+    Index waiting = nrings;
+    for (std::int32_t step = 0; step < never_ && waiting > 0; step += kStepUnit) {
+      waiting -= run_block(step);
+    }
+    cut_into_tiles();
+  }
+
+ private:
+  // Below the rounding errors of the values that do matter.
+  static constexpr int kLogNegligible = std::is_same_v<typename S::Real, double> ? -50 : -27;
+  // One block grows a value by less than 2^700.
+  static constexpr int kLogRescale = 200;
+  static constexpr Index kLogTooSmallToStore = -900;
+
+  void begin_ring(Index ring, Index pair) {
+    const Family family = table_.basis.family;
+    const auto a = static_cast<double>(side_ == 0 ? family.a : family.b);
+    const auto b = static_cast<double>(side_ == 0 ? family.b : family.a);
+    const SplitLog sine = shared_.log_sin_half[pair];
+    const SplitLog cosine = shared_.log_cos_half[pair];
+    const double coarse = a * sine.coarse + b * cosine.coarse;
+    const double whole = std::floor(coarse);
+    tile_.previous[ring] = 0;
+    tile_.current[ring] =
+        factor_.mantissa * std::exp2((coarse - whole) + (a * sine.fine + b * cosine.fine));
+    set_exponent(ring, static_cast<Index>(whole) + factor_.exponent);
+    out_.step[ring] = out_.first_used[ring] = never_;
+    out_.previous[ring] = out_.current[ring] = 0;
+  }
+
+  void set_exponent(Index ring, Index exponent) {
+    exponent_[ring] = exponent;
+    limit_[ring] =
+        std::ldexp(1.0, static_cast<int>(std::min<Index>(kLogNegligible - exponent, 999)));
+  }
+
+  // Returns how many rings began to matter.
+  Index run_block(std::int32_t step) {
+    const Index nrings = tile_.nrings;
+    const Index pitch = round_up(nrings, S::Double::kWidth);
+    std::copy_n(tile_.previous, nrings, values_);
+    double* block = values_ + pitch;
+    tile_.template advance<typename S::Double>(step, kStepUnit, block, pitch);
+
+    Index found = 0;
+    bool must_start = false;
+    for (Index ring = 0; ring < nrings; ++ring) {
+      // Values only grow until they matter, so the last two tell.
+      const double* last = block + (kStepUnit - 1) * pitch + ring;
+      if (out_.first_used[ring] != never_ ||
+          std::max(std::abs(last[0]), std::abs(last[-pitch])) < limit_[ring]) {
+        continue;
+      }
+      std::int32_t k = 0;
+      while (std::abs(block[k * pitch + ring]) < limit_[ring]) ++k;
+      out_.first_used[ring] = std::min(step + k, never_);
+      must_start = must_start || out_.step[ring] == never_;
+      ++found;
+    }
+    for (Index ring = 0; ring < nrings; ++ring) {
+      if (must_start && out_.step[ring] == never_ && exponent_[ring] > kLogTooSmallToStore) {
+        out_.step[ring] = step;
+        out_.previous[ring] = std::ldexp(values_[ring], static_cast<int>(exponent_[ring]));
+        out_.current[ring] = std::ldexp(block[ring], static_cast<int>(exponent_[ring]));
+      }
+      while (std::abs(tile_.current[ring]) > 0x1p200) {
+        tile_.current[ring] *= 0x1p-200;
+        tile_.previous[ring] *= 0x1p-200;
+        set_exponent(ring, exponent_[ring] + kLogRescale);
+      }
+    }
+    return found;
+  }
+
+  void cut_into_tiles() {
+    for (Index ring = tile_.nrings - 1; ring >= 0; --ring) {
+      const auto joins_next = [&] {
+        return ring + 1 < tile_.nrings && out_.step[ring] == out_.step[ring + 1];
+      };
+      if (joins_next()) {
+        out_.first_used[ring] = std::min(out_.first_used[ring], out_.first_used[ring + 1]);
+      }
+      if (out_.first_used[ring] == never_) out_.step[ring] = never_;
+      out_.left_in_tile[ring] = joins_next() ? out_.left_in_tile[ring + 1] + 1 : 1;
+    }
+  }
+
+  TileRecurrence<S> tile_;
+  alignas(kCacheLine) double values_[(kStepUnit + 1) * kMaxRingsPerTile];
+  Index exponent_[kMaxRingsPerTile];
+  double limit_[kMaxRingsPerTile];  // What is negligible, in each ring's scale.
+  const ProblemTable<S>& shared_;
+  const GroupTable& table_;
+  Index side_;
+  std::int32_t never_;
+  ScaledValue factor_;
+  StartValues out_{};
+};
+
+template <class S>
+void make_panel_table(const tesseral_legendre_problem* problem, const void* problem_table,
+                      Index panel, Index npairs, void* block) {
+  Carver shared_memory(problem_table);
+  const ProblemTable<S> shared(*problem, shared_memory);
+  Carver memory(block);
+  for_each_group<S>(*problem, panel, npairs, memory, [&](Index, const GroupTable& table) {
+    fill_recurrence(table.basis, table.recurrence);
+    for (Index side = 0; side < table.basis.nsides(); ++side) {
+      StartFinder<S> finder(shared, table, side);
+      for (Index pair = 0, end = 0; pair < npairs; pair = end) {
+        end = std::min(round_up(pair + 1, problem->rings_per_tile), npairs);
+        if (pair < *shared.first_polar_pair) end = std::min(end, *shared.first_polar_pair);
+        finder.find(pair, end - pair);
+      }
+    }
+  });
+}
+
+}  // namespace tesseral::kernels
+
+#endif  // TESSERAL_BACKENDS_KERNELS_START_VALUES_H_
