@@ -1,0 +1,64 @@
+#include "engine/buffer.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <string>
+
+#include "tesseral/error.h"
+
+namespace tesseral::engine {
+namespace {
+
+constexpr std::int64_t kHugePage = std::int64_t{2} << 20;
+
+// A multiple of every page size in use.
+std::size_t mapped_bytes(std::int64_t bytes) { return (bytes + 0xffff) & ~std::int64_t{0xffff}; }
+
+std::byte* map_at_huge_page(std::int64_t bytes) {
+  const std::size_t length = mapped_bytes(bytes);
+  void* mapping =
+      mmap(nullptr, length + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping == MAP_FAILED) return nullptr;
+  const std::size_t before = -reinterpret_cast<std::uintptr_t>(mapping) % kHugePage;
+  std::byte* memory = static_cast<std::byte*>(mapping) + before;
+  if (before > 0) munmap(mapping, before);
+  munmap(memory + length, kHugePage - before);
+#ifdef MADV_HUGEPAGE
+  madvise(memory, length, MADV_HUGEPAGE);
+#endif
+  return memory;
+}
+
+}  // namespace
+
+Buffer::Buffer(std::int64_t bytes) {
+  bytes = aligned_bytes(std::max<std::int64_t>(bytes, 1));
+  std::byte* memory = bytes >= kHugePage
+                          ? map_at_huge_page(bytes)
+                          : static_cast<std::byte*>(std::aligned_alloc(aligned_bytes(1), bytes));
+  if (memory == nullptr) {
+    throw Error(
+        ErrorCode::out_of_memory,
+        "out of memory: a plan could not get " + std::to_string(bytes) +
+            " bytes. Plan::memory_needed tells its whole need, and memory_budget lowers it");
+  }
+  memory_ = {memory, Release{bytes}};
+}
+
+void Buffer::reserve(std::int64_t bytes) {
+  if (bytes <= size()) return;
+  memory_.reset();
+  *this = Buffer(bytes);
+}
+
+void Buffer::Release::operator()(std::byte* memory) const {
+  if (bytes >= kHugePage) {
+    munmap(memory, mapped_bytes(bytes));
+  } else {
+    std::free(memory);
+  }
+}
+
+}  // namespace tesseral::engine

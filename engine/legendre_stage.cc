@@ -1,0 +1,97 @@
+#include "engine/legendre_stage.h"
+
+#include <algorithm>
+
+#include "engine/threads.h"
+
+namespace tesseral::engine {
+
+LegendreStage::LegendreStage(const RingPairs& pairs, const Panels& panels,
+                             const TransformSpec& spec, const Configuration& configuration)
+    : panels_(panels),
+      kernels_(configuration.kernels()),
+      blocks_(configuration.blocks),
+      problem_{.struct_size = sizeof problem_,
+               .lmax = panels.lmax(),
+               .spin = spec.spin,
+               .spin_method = spec.spin_method,
+               .orders_per_group = blocks_.orders_per_group,
+               .rings_per_tile = blocks_.rings_per_tile,
+               .npairs = pairs.size(),
+               .cos_theta = pairs.cos_theta.data(),
+               .sin_theta = pairs.sin_theta.data()},
+      highest_orders_(spec.polar_optimisation
+                          ? pairs.highest_orders(panels.lmax(), panels.mmax(), spec.spin)
+                          : std::vector(pairs.size(), panels.mmax())),
+      npairs_(panels.size()),
+      tables_(panels.size()) {
+  for (std::int64_t panel = 0; panel < panels.size(); ++panel) {
+    if (!panels.in_use(panel)) continue;
+    const auto matters = [&](std::int64_t highest) {
+      return highest >= panels.lowest_order(panel);
+    };
+    npairs_[panel] = std::partition_point(highest_orders_.begin(), highest_orders_.end(), matters) -
+                     highest_orders_.begin();
+  }
+}
+
+std::int64_t LegendreStage::shared_table_bytes() const {
+  return kernels_.problem_table_bytes(&problem_);
+}
+
+std::int64_t LegendreStage::table_bytes(std::int64_t panel) const {
+  if (!panels_.in_use(panel)) return 0;
+  return aligned_bytes(kernels_.panel_table_bytes(&problem_, panel, npairs_[panel]));
+}
+
+std::int64_t LegendreStage::scratch_bytes(std::int64_t ncomponents) const {
+  return aligned_bytes(kernels_.legendre_scratch_bytes(&problem_, ncomponents));
+}
+
+void LegendreStage::prepare(std::int64_t first_panel, std::int64_t end_panel, int threads) {
+  std::vector<std::int64_t> missing;
+  std::vector<std::int64_t> offsets = {0};
+  for (std::int64_t panel = first_panel; panel < end_panel; ++panel) {
+    if (!panels_.in_use(panel) || tables_[panel] != nullptr) continue;
+    missing.push_back(panel);
+    offsets.push_back(offsets.back() + table_bytes(panel));
+  }
+  if (missing.empty()) return;
+  std::byte* block = table_blocks_.emplace_back(offsets.back()).data();
+  if (problem_table_.data() == nullptr) {
+    problem_table_ = Buffer(shared_table_bytes());
+    kernels_.make_problem_table(&problem_, problem_table_.data());
+  }
+  parallel_for(threads, std::ssize(missing), [&](std::int64_t i, int) {
+    const std::int64_t panel = missing[i];
+    tables_[panel] = block + offsets[i];
+    kernels_.make_panel_table(&problem_, problem_table_.data(), panel, npairs_[panel],
+                              tables_[panel]);
+  });
+}
+
+void LegendreStage::run(Direction direction, std::int64_t panel, const Coefficients& alm,
+                        Write write, const tesseral_phases& phases, void* scratch) const {
+  const tesseral_legendre_job job = {.struct_size = sizeof job,
+                                     .problem = &problem_,
+                                     .problem_table = problem_table_.data(),
+                                     .panel_table = tables_[panel],
+                                     .panel = panel,
+                                     .table_pairs = npairs_[panel],
+                                     .steps_per_block = blocks_.steps_per_block[direction],
+                                     .ncomponents = std::ssize(alm.components),
+                                     .alm = alm.components.data(),
+                                     .alm_real_bytes = real_bytes(alm.precision),
+                                     .orders = panels_.lanes(panel),
+                                     .degree_factors = alm.degree_factors,
+                                     .add = write == Write::add ? 1 : 0,
+                                     .phases = phases,
+                                     .scratch = scratch};
+  if (direction == kToAlm) {
+    if (phases.npairs > 0 || write == Write::overwrite) kernels_.legendre_adjoint(&job);
+  } else if (phases.npairs > 0) {
+    kernels_.legendre_synthesis(&job);
+  }
+}
+
+}  // namespace tesseral::engine

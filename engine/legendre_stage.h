@@ -1,0 +1,61 @@
+// Coefficients <-> phases on one set of ring pairs, a panel at a time.
+#ifndef TESSERAL_ENGINE_LEGENDRE_STAGE_H_
+#define TESSERAL_ENGINE_LEGENDRE_STAGE_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/buffer.h"
+#include "engine/configuration.h"
+#include "engine/panels.h"
+#include "engine/ring_pairs.h"
+#include "engine/transform.h"
+
+namespace tesseral::engine {
+
+// The user's coefficients in one call: E, B, E, B, ... for spin > 0, where a null B counts as zero.
+struct Coefficients {
+  std::span<void* const> components;
+  Precision precision = Precision::float64;
+  const double* degree_factors = nullptr;
+};
+
+class LegendreStage {
+ public:
+  // Keeps references to `pairs` and `panels`.
+  LegendreStage(const RingPairs& pairs, const Panels& panels, const TransformSpec& spec,
+                const Configuration& configuration);
+
+  // Per pair, the highest order whose phase is not taken as zero.
+  [[nodiscard]] std::span<const std::int64_t> highest_orders() const { return highest_orders_; }
+  // The pairs, counted from the equator, on which a panel has phases.
+  [[nodiscard]] std::int64_t npairs(std::int64_t panel) const { return npairs_[panel]; }
+
+  [[nodiscard]] std::int64_t shared_table_bytes() const;
+  [[nodiscard]] std::int64_t table_bytes(std::int64_t panel) const;
+  [[nodiscard]] std::int64_t scratch_bytes(std::int64_t ncomponents) const;
+
+  // Makes the tables that these panels still lack. Other panels may be running meanwhile.
+  void prepare(std::int64_t first_panel, std::int64_t end_panel, int threads);
+
+  // For a prepared panel that is in use, on any range of its npairs(panel) pairs. `write` applies
+  // to the coefficients: phases are always overwritten.
+  void run(Direction direction, std::int64_t panel, const Coefficients& alm, Write write,
+           const tesseral_phases& phases, void* scratch) const;
+
+ private:
+  const Panels& panels_;
+  const tesseral_kernels& kernels_;
+  BlockSizes blocks_;
+  tesseral_legendre_problem problem_;
+  std::vector<std::int64_t> highest_orders_;
+  std::vector<std::int64_t> npairs_;
+  Buffer problem_table_;
+  std::vector<Buffer> table_blocks_;
+  std::vector<std::byte*> tables_;  // Per panel.
+};
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_LEGENDRE_STAGE_H_

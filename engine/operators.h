@@ -1,0 +1,34 @@
+// What each operator reads and writes, and when it applies.
+#ifndef TESSERAL_ENGINE_OPERATORS_H_
+#define TESSERAL_ENGINE_OPERATORS_H_
+
+#include <cstdint>
+
+#include "engine/configuration.h"
+#include "tesseral/plan.h"
+
+namespace tesseral::engine {
+
+// In the sequence of synthesis.
+enum class Space { alm, phases, maps };
+
+struct OperatorTraits {
+  [[nodiscard]] Direction direction() const { return from < to ? kToMaps : kToAlm; }
+
+  const char* name;
+  Space from;
+  Space to;
+  bool analysis = false;  // Or its adjoint.
+  bool gradient = false;  // Likewise.
+};
+
+// Throws for a number that names no operator.
+const OperatorTraits& traits_of(Operator op);
+
+// Throws unless the operator exists for this problem, and says what to use instead.
+void check_operator(const OperatorTraits& op, const Grid& grid, std::int64_t lmax,
+                    std::int64_t mmax, std::int64_t spin);
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_OPERATORS_H_

@@ -1,0 +1,58 @@
+// A layout's orders, sorted into the panels of the backend contract.
+#ifndef TESSERAL_ENGINE_PANELS_H_
+#define TESSERAL_ENGINE_PANELS_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "backends/api/backend.h"
+#include "tesseral/alm_layout.h"
+#include "tesseral/plan.h"
+
+namespace tesseral::engine {
+
+// One ring pair's phases in one panel.
+inline constexpr std::int64_t kRowBytes = std::int64_t{4} * TESSERAL_PANEL_BYTES;
+
+constexpr std::int64_t real_bytes(Precision precision) {
+  return precision == Precision::float64 ? 8 : 4;
+}
+
+class Panels {
+ public:
+  Panels(const AlmLayout& layout, Precision compute);
+
+  // Even. Panels 2i and 2i + 1 are a band: the 2 width() orders from 2i width() on.
+  [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(entries_.size()); }
+  [[nodiscard]] std::int64_t width() const { return width_; }
+  [[nodiscard]] std::int64_t lmax() const { return lmax_; }
+  [[nodiscard]] std::int64_t mmax() const { return mmax_; }
+
+  [[nodiscard]] std::int64_t order(std::int64_t panel, std::int64_t lane) const {
+    return 2 * width_ * (panel / 2) + panel % 2 + 2 * lane;
+  }
+  // Whether the layout has any of the panel's orders. If so, the following two apply.
+  [[nodiscard]] bool in_use(std::int64_t panel) const { return entries_[panel].first_lane >= 0; }
+  [[nodiscard]] std::int64_t lowest_order(std::int64_t panel) const {
+    return entries_[panel].lowest_order;
+  }
+  [[nodiscard]] const tesseral_order* lanes(std::int64_t panel) const {
+    return &lanes_[entries_[panel].first_lane];
+  }
+
+ private:
+  struct Entry {
+    std::int64_t first_lane = -1;
+    std::int64_t lowest_order = 0;
+  };
+
+  std::int64_t width_;
+  std::int64_t lmax_;
+  std::int64_t mmax_;
+  std::vector<Entry> entries_;
+  std::vector<tesseral_order> lanes_;
+};
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_PANELS_H_

@@ -1,0 +1,115 @@
+#include "tesseral/plan.h"
+
+#include <type_traits>
+#include <vector>
+
+#include "engine/call_arrays.h"
+#include "engine/configuration.h"
+#include "engine/operators.h"
+#include "engine/plan_options.h"
+#include "engine/transform.h"
+#include "geometry/checks.h"
+#include "tesseral/limits.h"
+
+namespace tesseral {
+
+struct Plan::Impl {
+  template <class Real>
+  static constexpr Precision kPrecision =
+      std::is_same_v<Real, double> ? Precision::float64 : Precision::float32;
+
+  Impl(const Grid& rings, const AlmLayout& orders, const PlanOptions& complete)
+      : grid(rings),
+        layout(orders),
+        spec(engine::spec_of(complete)),
+        configuration(engine::choose_configuration(rings, orders, complete)),
+        transform(rings, orders, spec, configuration) {}
+
+  [[nodiscard]] engine::CallShapes shapes(Operator op) const {
+    const engine::OperatorTraits& traits = engine::traits_of(op);
+    engine::check_operator(traits, grid, layout.lmax(), layout.mmax(), spec.spin);
+    return {traits.name, transform.input_shape(op), transform.output_shape(op)};
+  }
+
+  template <class Real>
+  void execute(Operator op, std::span<const Real> in, std::span<Real> out, Write write) const {
+    geometry::reporting_out_of_memory("a transform's workspace", [&] {
+      engine::check_write(write);
+      const engine::SplitArrays split(shapes(op), in.data(), std::ssize(in), out.data(),
+                                      std::ssize(out), kPrecision<Real>);
+      transform.run(op, split.arrays(), write);
+    });
+  }
+
+  template <class Real>
+  void execute_pointers(Operator op, std::span<const Real* const> in, std::span<Real* const> out,
+                        Write write) const {
+    geometry::reporting_out_of_memory("a transform's workspace", [&] {
+      engine::check_write(write);
+      const std::vector<const void*> inputs(in.begin(), in.end());
+      const std::vector<void*> outputs(out.begin(), out.end());
+      const engine::Arrays arrays = {inputs, outputs, kPrecision<Real>};
+      engine::check_pointers(shapes(op), arrays);
+      transform.run(op, arrays, write);
+    });
+  }
+
+  Grid grid;
+  AlmLayout layout;
+  engine::TransformSpec spec;
+  engine::Configuration configuration;
+  engine::Transform transform;
+};
+
+Plan::Plan(const Grid& grid, const AlmLayout& layout, const PlanOptions& options) {
+  geometry::reporting_out_of_memory("a plan", [&] {
+    impl_ = std::make_shared<Impl>(grid, layout, engine::complete_options(options, layout.lmax()));
+    impl_->transform.prepare();
+  });
+}
+
+std::int64_t Plan::memory_needed(const Grid& grid, const AlmLayout& layout,
+                                 const PlanOptions& options, std::int64_t batch, Precision arrays) {
+  PlanOptions complete = engine::complete_options(options, layout.lmax());
+  // Measuring would allocate.
+  if (complete.tuning == Tuning::measure) complete.tuning = Tuning::cached;
+  geometry::check_count("batch", batch, 1, kMaxArraySize);
+  if (arrays != Precision::float64 && arrays != Precision::float32) {
+    geometry::refuse("the precision of the arrays must be float64 or float32");
+  }
+  return geometry::reporting_out_of_memory("a plan", [&] {
+    return Impl(grid, layout, complete).transform.memory_needed(batch, arrays);
+  });
+}
+
+const Grid& Plan::grid() const { return impl_->grid; }
+const AlmLayout& Plan::layout() const { return impl_->layout; }
+std::int64_t Plan::spin() const { return impl_->spec.spin; }
+bool Plan::e_only() const { return impl_->spec.e_only; }
+int Plan::threads() const { return impl_->spec.threads; }
+Precision Plan::compute() const { return impl_->configuration.compute; }
+std::string_view Plan::backend() const { return impl_->configuration.backend->name; }
+FieldShape Plan::input_shape(Operator op) const { return impl_->transform.input_shape(op); }
+FieldShape Plan::output_shape(Operator op) const { return impl_->transform.output_shape(op); }
+
+void Plan::execute(Operator op, std::span<const double> in, std::span<double> out,
+                   Write write) const {
+  impl_->execute(op, in, out, write);
+}
+
+void Plan::execute(Operator op, std::span<const float> in, std::span<float> out,
+                   Write write) const {
+  impl_->execute(op, in, out, write);
+}
+
+void Plan::execute_pointers(Operator op, std::span<const double* const> in,
+                            std::span<double* const> out, Write write) const {
+  impl_->execute_pointers(op, in, out, write);
+}
+
+void Plan::execute_pointers(Operator op, std::span<const float* const> in,
+                            std::span<float* const> out, Write write) const {
+  impl_->execute_pointers(op, in, out, write);
+}
+
+}  // namespace tesseral

@@ -1,0 +1,167 @@
+#include "engine/resampler.h"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "geometry/extended_fft.h"
+
+namespace tesseral::engine {
+
+bool analysis_needs_resampling(const Grid& grid, std::int64_t lmax) {
+  if (!ThetaCircle::of(grid.kind(), grid.nrings())) return false;
+  // Driscoll and Healy give the pole no weight.
+  const std::int64_t nodes = grid.nrings() - (grid.kind() == GridKind::driscoll_healy ? 1 : 0);
+  return grid.weights().empty() || nodes <= 2 * lmax;
+}
+
+Resampler::Resampler(Purpose purpose, const Grid& grid, const RingPairs& pairs,
+                     const Panels& panels, LegendreStage& on_grid, const TransformSpec& spec,
+                     const Configuration& configuration)
+    : purpose_(purpose),
+      pairs_(pairs),
+      panels_(panels),
+      spin_(spec.spin),
+      configuration_(configuration),
+      grid_circle_(ThetaCircle::of(grid.kind(), grid.nrings())),
+      coarse_pairs_(&pairs),
+      legendre_(&on_grid),
+      fft_tables_(configuration.kernels()) {
+  const std::int64_t nrings = fast_length(panels.lmax() + 1);
+  // Sharing the tables of synthesis is worth a few more rings.
+  if (purpose == Purpose::exact_analysis && grid_circle_->complete() &&
+      is_fast_length(grid_circle_->length) && 10 * pairs.size() <= 11 * (nrings / 2 + 1)) {
+    coarse_circle_ = *grid_circle_;
+    return;
+  }
+  coarse_circle_ = *ThetaCircle::of(GridKind::fejer1, nrings);
+  coarse_pairs_ = &own_pairs_.emplace(Grid::fejer1(nrings, 1));
+  legendre_ = &own_legendre_.emplace(*own_pairs_, panels, spec, configuration);
+}
+
+bool Resampler::interpolates() const {
+  return purpose_ == Purpose::fewer_rings &&
+         !(grid_circle_ && is_fast_length(grid_circle_->length) &&
+           grid_circle_->length > 2 * panels_.lmax());
+}
+
+// Of all steps but the last, in either direction.
+std::vector<std::int64_t> Resampler::step_lengths() const {
+  const std::int64_t lmax = panels_.lmax();
+  std::vector<std::int64_t> lengths = {coarse_circle_.length};
+  if (interpolates()) {
+    lengths.push_back(Interpolation(lmax, configuration_.compute).length);
+    lengths.push_back(4 * pairs_.size());
+    return lengths;
+  }
+  const std::int64_t length = grid_circle_->length;
+  if (is_fast_length(length)) {
+    lengths.push_back(length);
+  } else {
+    lengths.insert(lengths.end(), 2, geometry::smooth_length(2 * length - 1));
+  }
+  if (purpose_ == Purpose::exact_analysis) {
+    lengths.insert(lengths.end(), 2, sine_weight_length(length / 2, lmax));
+  }
+  return lengths;
+}
+
+std::int64_t Resampler::kernel_entries() const {
+  if (!interpolates()) return 0;
+  return 4 * pairs_.size() * Interpolation(panels_.lmax(), configuration_.compute).taps;
+}
+
+std::int64_t Resampler::table_bytes() const {
+  constexpr std::int64_t kPerElement = 110;  // Matrices in both directions, and FFT tables.
+  constexpr std::int64_t kPerKernelEntry = 2 * (sizeof(double) + sizeof(std::int32_t));
+  const std::vector<std::int64_t> lengths = step_lengths();
+  return kPerElement * std::reduce(lengths.begin(), lengths.end()) +
+         kPerKernelEntry * kernel_entries();
+}
+
+std::int64_t Resampler::cost() const {
+  const std::vector<std::int64_t> lengths = step_lengths();
+  return 20 * std::reduce(lengths.begin(), lengths.end()) + 2 * kernel_entries();
+}
+
+std::int64_t Resampler::coarse_phase_bytes(std::int64_t ncomponents) const {
+  return ncomponents * coarse_pairs_->size() * kRowBytes;
+}
+
+std::int64_t Resampler::scratch_bytes(std::int64_t ncomponents) const {
+  const std::vector<std::int64_t> lengths = step_lengths();
+  const std::int64_t longest = *std::max_element(lengths.begin(), lengths.end());
+  return 2 * coarse_phase_bytes(ncomponents) +
+         std::max(legendre_->scratch_bytes(ncomponents), 4 * longest * TESSERAL_PANEL_BYTES);
+}
+
+// In the direction that the purpose names first.
+LinearChain Resampler::make_chain(int threads) const {
+  const std::int64_t lmax = panels_.lmax();
+  LinearChain chain;
+  if (purpose_ == Purpose::exact_analysis) {
+    const std::int64_t degree = grid_circle_->length / 2;
+    const double pixel_width = 2 * std::numbers::pi / static_cast<double>(pairs_.pixels[0].nphi);
+    append_phases_to_spectrum(chain, *grid_circle_, pairs_, spin_, degree);
+    append_sine_weight(chain, degree, lmax, pixel_width);
+    append_spectrum_to_phases(chain, coarse_circle_, *coarse_pairs_, spin_, lmax, true);
+    return chain;
+  }
+  append_phases_to_spectrum(chain, coarse_circle_, *coarse_pairs_, spin_, lmax);
+  if (interpolates()) {
+    Interpolation(lmax, configuration_.compute).append(chain, pairs_, spin_, threads);
+  } else {
+    append_spectrum_to_phases(chain, *grid_circle_, pairs_, spin_, lmax, false);
+  }
+  return chain;
+}
+
+void Resampler::prepare(std::int64_t end_panel, int threads) {
+  legendre_->prepare(0, end_panel, threads);
+  if (!steps_[kToMaps].empty()) return;
+  const Direction forward = purpose_ == Purpose::exact_analysis ? kToAlm : kToMaps;
+  chains_[forward] = make_chain(threads);
+  chains_[1 - forward] = chains_[forward].adjoint();
+  for (const LinearChain::Step& step : chains_[forward].steps()) {
+    if (step.fft_sign != 0) fft_tables_.request(step.matrix.nrows());
+  }
+  fft_tables_.prepare(threads);
+
+  std::array<std::vector<tesseral_resample_step>, 2> steps;
+  for (const Direction direction : {kToMaps, kToAlm}) {
+    for (const auto& [matrix, sign] : chains_[direction].steps()) {
+      steps[direction].push_back({matrix.nrows(), matrix.row_start.data(), matrix.column.data(),
+                                  matrix.re.data(), matrix.im.empty() ? nullptr : matrix.im.data(),
+                                  sign, sign == 0 ? nullptr : fft_tables_.at(matrix.nrows())});
+    }
+  }
+  steps_ = std::move(steps);
+}
+
+void Resampler::run(Direction direction, std::int64_t band, const Coefficients& alm, Write write,
+                    const tesseral_phases* on_grid, std::byte* scratch) const {
+  if (!panels_.in_use(2 * band) && !panels_.in_use(2 * band + 1)) return;
+  const std::int64_t ncomponents = std::ssize(alm.components);
+  const std::int64_t panel_bytes = coarse_phase_bytes(ncomponents);
+  tesseral_resample_job job = {.struct_size = sizeof job,
+                               .steps = steps_[direction].data(),
+                               .nsteps = std::ssize(steps_[direction]),
+                               .ncomponents = ncomponents,
+                               .in = {},
+                               .out = {},
+                               .scratch = scratch + 2 * panel_bytes};
+  tesseral_phases* coarse = direction == kToMaps ? job.in : job.out;
+  std::copy_n(on_grid, 2, direction == kToMaps ? job.out : job.in);
+  for (std::int64_t i = 0; i < 2; ++i) {
+    const std::int64_t npairs = legendre_->npairs(2 * band + i);
+    coarse[i] = {scratch + i * panel_bytes, 0, npairs, npairs};
+  }
+  if (direction == kToAlm) configuration_.kernels().resample(&job);
+  for (std::int64_t i = 0; i < 2; ++i) {
+    if (!panels_.in_use(2 * band + i)) continue;
+    legendre_->run(direction, 2 * band + i, alm, write, coarse[i], job.scratch);
+  }
+  if (direction == kToMaps) configuration_.kernels().resample(&job);
+}
+
+}  // namespace tesseral::engine

@@ -1,0 +1,72 @@
+// How one transform is cut into pieces that fit its memory budget.
+//
+// The lowest orders may be resampled. Their phases are held on all rings at once, in one pass or,
+// if all orders must be resampled and do not fit, in several. The phases of the other orders are
+// held for one chunk of rings at a time. Nothing here depends on the number of threads, so results
+// do not either.
+#ifndef TESSERAL_ENGINE_SCHEDULE_H_
+#define TESSERAL_ENGINE_SCHEDULE_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/fourier_stage.h"
+#include "engine/legendre_stage.h"
+#include "engine/resampler.h"
+
+namespace tesseral::engine {
+
+struct Route {
+  const Panels* panels;
+  LegendreStage* direct;
+  Resampler* resampler;  // May be null.
+  FourierStage* fourier;
+  bool exact_analysis;  // Then every order is resampled, and has phases on every ring.
+};
+
+struct ScheduleRequest {
+  std::int64_t ncomponents;
+  std::int64_t budget;  // For the route's tables and the workspace.
+  std::int64_t least_phase_bytes;
+  std::int64_t rings_per_chunk;
+  std::int64_t rings_per_tile;
+  bool always_resample;
+};
+
+struct Schedule {
+  Schedule(const Route& stages, const ScheduleRequest& request);
+
+  // The pairs on which a panel has phases.
+  [[nodiscard]] std::int64_t npairs(std::int64_t panel) const;
+  // One component's phases of the panels from `first` to `end`, on all rings.
+  [[nodiscard]] std::int64_t whole_bytes(std::int64_t first, std::int64_t end) const {
+    return (rows_before_[end] - rows_before_[first]) * kRowBytes;
+  }
+
+  Route route;
+  std::int64_t resampled_panels = 0;
+  std::vector<std::int64_t> pass_ends;   // In panels.
+  std::vector<std::int64_t> chunk_ends;  // In batches of the Fourier stage.
+  std::int64_t table_bytes = 0;
+  std::int64_t phase_bytes = 0;
+  std::int64_t scratch_bytes = 0;  // Per thread.
+
+ private:
+  [[nodiscard]] std::int64_t tables_with(std::int64_t resampled) const;
+  [[nodiscard]] std::int64_t scratch_with(std::int64_t resampled, std::int64_t ncomponents) const;
+  [[nodiscard]] std::int64_t room_with(std::int64_t resampled,
+                                       const ScheduleRequest& request) const;
+  [[nodiscard]] std::int64_t choose_resampled(const ScheduleRequest& request) const;
+  std::int64_t cut_passes(std::int64_t room);
+  std::int64_t cut_chunks(std::int64_t room, const ScheduleRequest& request);
+
+  // Running sums over the panels.
+  std::vector<std::int64_t> rows_before_ = {0};
+  std::vector<std::int64_t> direct_tables_before_ = {0};
+  std::vector<std::int64_t> coarse_tables_before_ = {0};
+  std::int64_t resampler_bytes_ = 0;
+};
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_SCHEDULE_H_

@@ -1,0 +1,40 @@
+// One stage on its own, between a user's arrays of phases and the panels that backends work on.
+#ifndef TESSERAL_ENGINE_SINGLE_STAGE_H_
+#define TESSERAL_ENGINE_SINGLE_STAGE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "engine/fourier_stage.h"
+#include "engine/legendre_stage.h"
+
+namespace tesseral::engine {
+
+// The components of one field, each complex[nrings][mmax + 1].
+struct PhaseArrays {
+  std::span<void* const> components;
+  Precision precision = Precision::float64;
+};
+
+struct SingleStage {
+  // Per thread.
+  [[nodiscard]] std::int64_t workspace_bytes(const LegendreStage& stage,
+                                             std::int64_t ncomponents) const;
+  [[nodiscard]] std::int64_t workspace_bytes(const FourierStage& stage,
+                                             std::int64_t ncomponents) const;
+
+  void run(const LegendreStage& stage, Direction direction, const Coefficients& alm,
+           const PhaseArrays& phases, Write write, std::byte* workspace) const;
+  // The stage must take all orders on all rings.
+  void run(const FourierStage& stage, Direction direction, const Maps& maps,
+           const PhaseArrays& phases, Write write, std::byte* workspace) const;
+
+  const RingPairs& pairs;
+  const Panels& panels;
+  int threads;
+};
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_SINGLE_STAGE_H_

@@ -1,0 +1,228 @@
+#include "engine/theta_circle.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "engine/threads.h"
+#include "geometry/extended_fft.h"
+
+namespace tesseral::engine {
+namespace {
+
+constexpr long double kHalfTurn = std::numbers::pi_v<long double>;
+
+std::int64_t wrap(std::int64_t index, std::int64_t length) {
+  return (index % length + length) % length;
+}
+
+// The point at theta = position pi / length.
+std::int64_t point_at(const ThetaCircle& circle, std::int64_t position) {
+  return wrap((position - circle.first % 2) / 2, circle.length);
+}
+
+// exp(i k theta) at point 0.
+std::complex<double> origin_shift(const ThetaCircle& circle, std::int64_t k) {
+  return std::polar(1.0, static_cast<double>(kHalfTurn * k * (circle.first % 2) / circle.length));
+}
+
+// Frequency k goes to element k modulo `length`, times factor(k).
+template <class Factor>
+SparseMatrix place_frequencies(std::int64_t degree, std::int64_t length, Factor factor) {
+  SparseMatrix matrix(2 * degree + 1);
+  for (std::int64_t row = 0; row < length; ++row, matrix.end_row()) {
+    if (row <= degree) matrix.add(degree + row, factor(row));
+    if (length - row <= degree) matrix.add(degree + row - length, factor(row - length));
+  }
+  return matrix;
+}
+
+// From the values of even + odd at theta and -theta to the two panels.
+template <class PointsOfRing, class Weight>
+SparseMatrix separate_panels(const RingPairs& pairs, std::int64_t spin, std::int64_t npoints,
+                             PointsOfRing points_of, Weight weight_of) {
+  SparseMatrix matrix(npoints);
+  for (std::int64_t element = 0; element < 4 * pairs.size(); ++element, matrix.end_row()) {
+    const std::int64_t ring = pairs.rings[element / 4][element / 2 % 2];
+    if (ring == RingPairs::kNoRing) continue;
+    const auto [here, opposite] = points_of(element / 2, ring);
+    const double weight = weight_of(here == opposite) / 2;
+    const bool odd = (element + spin) % 2 != 0;
+    if (odd && here == opposite) continue;
+    matrix.add(here, weight);
+    matrix.add(opposite, odd ? -weight : weight);
+  }
+  return matrix;
+}
+
+template <class Weight>
+SparseMatrix separate_panels(const ThetaCircle& circle, const RingPairs& pairs, std::int64_t spin,
+                             Weight weight_of) {
+  const auto points_of = [&](std::int64_t, std::int64_t ring) {
+    const std::int64_t position = circle.first + 2 * ring;
+    return std::pair(point_at(circle, position), point_at(circle, -position));
+  };
+  return separate_panels(pairs, spin, circle.length, points_of, weight_of);
+}
+
+// Chooses the missing poles so that the highest frequency, or the two highest, have no cosine.
+SparseMatrix fill_poles(const ThetaCircle& circle) {
+  const std::int64_t south = circle.length / 2;
+  const bool lacks_north = circle.first == 2;
+  SparseMatrix matrix(circle.length);
+  for (std::int64_t row = 0; row < circle.length; ++row, matrix.end_row()) {
+    if (row != south && (row != 0 || !lacks_north)) {
+      matrix.add(row, 1.0);
+      continue;
+    }
+    for (std::int64_t j = 0; j < circle.length; ++j) {
+      const double distance = static_cast<double>(kHalfTurn * (j - row) / south);
+      const double share = lacks_north ? (1 + std::cos(distance)) / 2 : 1;
+      matrix.add(j, (j + row) % 2 == 0 ? -share : share);
+    }
+  }
+  return matrix;
+}
+
+// exp(-offset) I_0(x)
+double scaled_bessel(long double x, long double offset) {
+  long double sum = 1;
+  long double term = 1;
+  for (int k = 1; term > 1e-19L * sum; ++k) {
+    term *= x * x / (4 * k * k);
+    sum += term;
+  }
+  return static_cast<double>(sum * std::exp(-offset));
+}
+
+}  // namespace
+
+std::optional<ThetaCircle> ThetaCircle::of(GridKind kind, std::int64_t nrings) {
+  switch (kind) {
+    case GridKind::fejer1:
+      return ThetaCircle{nrings, 2 * nrings, 1};
+    case GridKind::fejer2:
+      return ThetaCircle{nrings, 2 * nrings + 2, 2};
+    case GridKind::clenshaw_curtis:
+      return ThetaCircle{nrings, 2 * nrings - 2, 0};
+    case GridKind::mcewen_wiaux:
+      return ThetaCircle{nrings, 2 * nrings - 1, 1};
+    case GridKind::driscoll_healy:
+      return ThetaCircle{nrings, 2 * nrings, 0};
+    default:
+      return std::nullopt;
+  }
+}
+
+bool ThetaCircle::complete() const { return first < 2 && first + 2 * nrings > length; }
+
+void append_phases_to_spectrum(LinearChain& chain, const ThetaCircle& circle,
+                               const RingPairs& pairs, std::int64_t spin, std::int64_t degree) {
+  const auto copies = [](bool on_pole) { return on_pole ? 1.0 : 2.0; };
+  chain.multiply(separate_panels(circle, pairs, spin, copies).adjoint());
+  if (!circle.complete()) chain.multiply(fill_poles(circle));
+  chain.transform(-1);
+  // The frequencies length / 2 and -length / 2 share one element.
+  const auto factor = [&](std::int64_t k) {
+    const double share = 2 * std::abs(k) == circle.length ? 0.5 : 1;
+    return origin_shift(circle, k) * (share / static_cast<double>(circle.length));
+  };
+  chain.multiply(place_frequencies(degree, circle.length, factor).adjoint());
+}
+
+void append_spectrum_to_phases(LinearChain& chain, const ThetaCircle& circle,
+                               const RingPairs& pairs, std::int64_t spin, std::int64_t degree,
+                               bool quadrature) {
+  const auto shift = [&](std::int64_t k) { return origin_shift(circle, k); };
+  chain.multiply(place_frequencies(degree, circle.length, shift));
+  chain.transform(1);
+  const auto spacing = static_cast<double>(2 * kHalfTurn / circle.length);
+  chain.multiply(separate_panels(circle, pairs, spin, [&](bool on_pole) {
+    return quadrature ? (on_pole ? spacing / 2 : spacing) : 1;
+  }));
+}
+
+// The product is taken on a circle so fine that no frequency up to `new_degree` is aliased.
+std::int64_t sine_weight_length(std::int64_t degree, std::int64_t new_degree) {
+  return 2 * geometry::smooth_length(degree + new_degree + 1);
+}
+
+void append_sine_weight(LinearChain& chain, std::int64_t degree, std::int64_t new_degree,
+                        double factor) {
+  const std::int64_t reach = (degree + new_degree) / 2 * 2;
+  const std::int64_t length = sine_weight_length(degree, new_degree);
+  // |sin| has even frequencies only, so half of the circle gives it all.
+  std::vector<std::complex<long double>> sine(length / 2);
+  for (std::int64_t k = -reach; k <= reach; k += 2) {
+    sine[wrap(k / 2, length / 2)] += 2 / (kHalfTurn * (1 - k * k));
+  }
+  geometry::extended_fft(sine, 1);
+
+  const auto one = [](std::int64_t) { return 1.0; };
+  chain.multiply(place_frequencies(degree, length, one));
+  chain.transform(1);
+  SparseMatrix weights(length);
+  for (std::int64_t j = 0; j < length; ++j, weights.end_row()) {
+    weights.add(j, static_cast<double>(sine[j % (length / 2)].real() * factor / length));
+  }
+  chain.multiply(std::move(weights));
+  chain.transform(-1);
+  chain.multiply(place_frequencies(new_degree, length, one).adjoint());
+}
+
+// Oversampled by 1.5, each tap gains 0.79 digits.
+Interpolation::Interpolation(std::int64_t spectrum_degree, Precision precision)
+    : degree(spectrum_degree),
+      length(geometry::smooth_length(3 * degree + 2)),
+      taps(precision == Precision::float64 ? 20 : 10) {}
+
+// The kernel is exp(-beta) sinh(beta r) / r with r = sqrt(1 - z^2), on |z| <= 1. Its Fourier
+// transform is pi exp(-beta) I_0(sqrt(beta^2 - xi^2)), up to a term of size exp(-beta).
+void Interpolation::append(LinearChain& chain, const RingPairs& pairs, std::int64_t spin,
+                           int threads) const {
+  const auto beta = static_cast<double>(kHalfTurn * taps * (length - degree - 0.5L) / length);
+  std::vector<double> correction(degree + 1);
+  parallel_for(threads, degree + 1, [&](std::int64_t k, int) {
+    const long double xi = kHalfTurn * k * taps / length;
+    const long double root = std::sqrt(static_cast<long double>(beta) * beta - xi * xi);
+    correction[k] = static_cast<double>(2 / (kHalfTurn * taps * scaled_bessel(root, beta)));
+  });
+  chain.multiply(
+      place_frequencies(degree, length, [&](std::int64_t k) { return correction[std::abs(k)]; }));
+  chain.transform(1);
+
+  // Four rows per pair, which share their weights: theta, -theta, pi - theta and theta - pi.
+  SparseMatrix kernel(length);
+  kernel.column.resize(4 * pairs.size() * taps);
+  kernel.re.resize(kernel.column.size());
+  for (std::int64_t row = 1; row <= 4 * pairs.size(); ++row) {
+    kernel.row_start.push_back(static_cast<std::int32_t>(row * taps));
+  }
+  parallel_for(threads, pairs.size(), [&](std::int64_t pair, int) {
+    const long double theta = std::atan2(static_cast<long double>(pairs.sin_theta[pair]),
+                                         static_cast<long double>(pairs.cos_theta[pair]));
+    for (std::int64_t side = 0; side < 2; ++side) {
+      const long double centre = (side == 0 ? theta : kHalfTurn - theta) / (2 * kHalfTurn) * length;
+      const std::int64_t first = static_cast<std::int64_t>(centre) + 1 - taps / 2;
+      for (std::int64_t tap = 0; tap < taps; ++tap) {
+        const auto z = static_cast<double>((first + tap - centre) * 2 / taps);
+        const double r = std::sqrt(std::max(1 - z * z, 1e-20));
+        const std::int64_t entry = (4 * pair + 2 * side) * taps + tap;
+        kernel.re[entry] = kernel.re[entry + taps] =
+            -std::exp(-beta * z * z / (1 + r)) * std::expm1(-2 * beta * r) / (2 * r);
+        kernel.column[entry] = static_cast<std::int32_t>(wrap(first + tap, length));
+        kernel.column[entry + taps] = static_cast<std::int32_t>(wrap(-first - tap, length));
+      }
+    }
+  });
+  chain.multiply(std::move(kernel));
+  chain.multiply_separately(separate_panels(
+      pairs, spin, 4 * pairs.size(),
+      [](std::int64_t half_row, std::int64_t) { return std::pair(2 * half_row, 2 * half_row + 1); },
+      [](bool) { return 1.0; }));
+}
+
+}  // namespace tesseral::engine
