@@ -34,6 +34,7 @@ tesseral_shared_library(
         "//conformance",
         "//engine",
         "//geometry",
+        "//sky:solve",
     ],
 )
 
