@@ -91,12 +91,12 @@ def check(files: list[str], flags: Flags) -> str:
     if run.returncode == 0:
         return ""
 
-    errors = re.findall(r"^(\S+):\d+:\d+: error: .*\[clang-diagnostic-error\]$", run.stdout, re.M)
+    errors = re.findall(r"^(\S+):\d+:\d+: error: (.*) \[clang-diagnostic-error\]$", run.stdout, re.M)
     if not errors or len(files) == 1:
         return run.stdout or run.stderr
-    broken = {os.path.relpath(path) for path in errors}
+    broken = {os.path.relpath(path) for path, _ in errors}
     aside = [file for file in files[1:] if file in broken] or files[len(files) // 2 :]
-    print(f"Reading apart, which takes longer: {' '.join(aside)}", flush=True)
+    print(f"Reading apart, which takes longer: {' '.join(aside)}: {errors[0][1]}", flush=True)
     return check([file for file in files if file not in aside], flags) + check(aside, flags)
 
 
