@@ -1,0 +1,89 @@
+"""The rows of the table, and the arrays that their contenders must agree on."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+import tesseral as ts
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Case:
+    kind: Literal["gl", "cc", "healpix"]
+    lmax: int
+    spin: int = 0
+    nside: int = 0
+    batch: int = 1
+    cold: bool = False
+    """Whether to time planning and one synthesis, in place of a synthesis and an analysis."""
+    targets: dict[str, float] = field(default_factory=dict, compare=False)
+    """What each peer's time over ours should reach."""
+
+    @property
+    def name(self) -> str:
+        grid = f"healpix:{self.nside}" if self.kind == "healpix" else self.kind
+        batch = f"/batch:{self.batch}" if self.batch > 1 else ""
+        return f"{'cold/' if self.cold else ''}{grid}/lmax:{self.lmax}/spin:{self.spin}{batch}"
+
+    @property
+    def title(self) -> str:
+        grid = {
+            "gl": "Gauss-Legendre",
+            "cc": f"Clenshaw-Curtis {self.lmax + 2} x {2 * self.lmax + 2}",
+            "healpix": f"HEALPix {self.nside}",
+        }[self.kind]
+        batch = f", batch of {self.batch}" if self.batch > 1 else ""
+        return f"{'Cold: ' if self.cold else ''}{grid}, lmax {self.lmax}, spin {self.spin}{batch}"
+
+    @property
+    def components(self) -> int:
+        return 1 if self.spin == 0 else 2
+
+    def grid(self) -> ts.Grid:
+        if self.kind == "healpix":
+            return ts.Grid.healpix(self.nside)
+        if self.kind == "cc":
+            return ts.Grid.clenshaw_curtis(self.lmax + 2, 2 * self.lmax + 2)
+        return ts.Grid.gauss_legendre(self.lmax + 1, 2 * self.lmax + 2)
+
+    def degrees(self) -> Array:
+        """The degree of each coefficient."""
+        return np.concatenate([np.arange(m, self.lmax + 1) for m in range(self.lmax + 1)])
+
+    def random_alm(self) -> Array:
+        """Coefficients of real fields, with the shape (batch, components, nalm)."""
+        degrees = self.degrees()
+        shape = (self.batch, self.components, 2 * degrees.size)
+        alm = np.random.default_rng(1).uniform(-1, 1, shape).view(np.complex128)
+        alm[..., : self.lmax + 1].imag = 0
+        alm[..., degrees < self.spin] = 0
+        return alm
+
+
+def _targets(shtns: float = 0, ducc0: float = 0, libsharp: float = 0) -> dict[str, float]:
+    targets = {"SHTns": shtns, "ducc0": ducc0, "libsharp": libsharp}
+    return {peer: target for peer, target in targets.items() if target}
+
+
+TABLE = [
+    *(Case("gl", lmax, targets=_targets(1.0, 2, 3)) for lmax in (63, 255)),
+    *(Case("gl", lmax, targets=_targets(1.5, 2, 3)) for lmax in (1023, 2047, 4095)),
+    *(Case("gl", 2047, spin, targets=_targets(1.3, 2, 4.5)) for spin in (1, 2)),
+    *(Case("gl", 2047, spin, targets=_targets(0, 1.2, 1.2)) for spin in (37, 500)),
+    Case("cc", 719, batch=16, targets=_targets(0, 2.5)),
+    *(Case("healpix", lmax, 0, 1024, targets=_targets(0, 2, 3.5)) for lmax in (2048, 3071)),
+    *(Case("healpix", lmax, 2, 1024, targets=_targets(0, 2, 5)) for lmax in (2048, 3071)),
+    Case("healpix", 2048, 0, 1024, cold=True, targets=_targets(0, 1.2, 1.5)),
+]
+
+# Every kind of row, at a size that shows within seconds whether the contenders agree.
+SMALL = [
+    *(Case("gl", 63, spin) for spin in (0, 1, 2, 37)),
+    Case("cc", 63, batch=3),
+    *(Case("healpix", 128, spin, 64) for spin in (0, 2)),
+    Case("healpix", 128, 0, 64, cold=True),
+]

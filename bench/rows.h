@@ -1,0 +1,29 @@
+// The kinds of benchmark row. docs/building.md explains their counters.
+#ifndef TESSERAL_BENCH_ROWS_H_
+#define TESSERAL_BENCH_ROWS_H_
+
+#include <benchmark/benchmark.h>
+
+#include <string>
+
+#include "bench/problem.h"
+
+namespace tesseral::bench {
+
+// An empty `backend` is the best one.
+void beside_libsharp(benchmark::State& state, const Problem& problem, const std::string& backend);
+void product_against_peak(benchmark::State& state, const Problem& problem,
+                          const std::string& backend);
+
+void tuned_against_default(benchmark::State& state, const Problem& problem);
+void sweeps_against_wigner(benchmark::State& state, const Problem& problem);
+void resampled_against_direct(benchmark::State& state, const Problem& problem);
+void float32_against_float64(benchmark::State& state, const Problem& problem);
+void batch_against_single(benchmark::State& state, const Problem& problem);
+void belts_against_whole(benchmark::State& state, const Problem& problem);
+void threads_against_one(benchmark::State& state, const Problem& problem, int threads);
+void time_and_memory(benchmark::State& state, const Problem& problem);
+
+}  // namespace tesseral::bench
+
+#endif  // TESSERAL_BENCH_ROWS_H_
