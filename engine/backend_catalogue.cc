@@ -117,7 +117,7 @@ const LoadedBackend* BackendCatalogue::try_load(BackendInfo& file) const {
 std::vector<BackendInfo> BackendCatalogue::list() const {
   std::vector<BackendInfo> files;
   for (const std::size_t i : ranking_) try_load(files.emplace_back(files_[i]));
-  std::ranges::stable_partition(files, &BackendInfo::usable);
+  std::stable_partition(files.begin(), files.end(), [](const auto& file) { return file.usable; });
   return files;
 }
 
