@@ -16,7 +16,7 @@ constexpr double kFewestRunsPerSearch = 40;
 
 // Grows a sample until a search on it fills the time. The whole problem is worth a shorter search,
 // since it alone shows the best rings_per_chunk.
-std::unique_ptr<Workload> fit_workload(const TuningJob& job, const Clock& clock) {
+std::unique_ptr<Testbed> fit_testbed(const TuningJob& job, const Clock& clock) {
   constexpr double kFirstTerms = 2e5;
   constexpr double kMaxGrowth = 16;
   const TuningTask& task = *job.task;
@@ -24,17 +24,17 @@ std::unique_ptr<Workload> fit_workload(const TuningJob& job, const Clock& clock)
   const Configuration reference = job.reference->configuration(task.problem.compute);
   const double all_terms = count_terms(task);
   for (double terms = kFirstTerms;;) {
-    auto workload = std::make_unique<Workload>(task, terms, reference);
-    if (!workload->sampled()) return workload;
-    const Timer timer = workload->make_timer(defaults);
-    if (!timer) return workload;
+    auto testbed = std::make_unique<Testbed>(task, terms, reference);
+    if (!testbed->sampled()) return testbed;
+    const Timer timer = testbed->make_timer(defaults);
+    if (!timer) return testbed;
 
     const double seconds = std::min(total(timer()), total(timer()));
-    const double terms_in_time = workload->terms() / seconds * (job.deadline - clock());
+    const double terms_in_time = testbed->terms() / seconds * (job.deadline - clock());
     const double goal = all_terms <= terms_in_time / kFewestRunsPerSearch
                             ? all_terms
                             : terms_in_time / kRunsPerSearch;
-    if (goal < all_terms && goal < 2 * terms) return workload;
+    if (goal < all_terms && goal < 2 * terms) return testbed;
     terms = std::min(goal, kMaxGrowth * terms);
   }
 }
@@ -50,31 +50,31 @@ std::string describe_fault(const TuningJob& job, const BlockSizes& blocks) {
 TuningOutcome tune(const TuningJob& job, const Clock& clock) {
   constexpr double kIncumbentShare = 0.1;
   const Problem& problem = job.task->problem;
-  const std::unique_ptr<Workload> workload = fit_workload(job, clock);
+  const std::unique_ptr<Testbed> testbed = fit_testbed(job, clock);
   Configuration configuration = job.backend->configuration(problem.compute);
 
   TuningOutcome outcome;
   const auto make_timer = [&](const BlockSizes& blocks) {
     configuration.blocks = blocks;
-    Timer timer = workload->make_timer(configuration);
+    Timer timer = testbed->make_timer(configuration);
     if (!timer) outcome.warnings.push_back(describe_fault(job, blocks));
     return timer;
   };
   // A sample cannot show what suits the sizes in which it differs from the whole.
   const SearchSpace space{.kernels = &configuration.kernels(),
-                          .vary_orders_per_group = workload->lmax() >= problem.lmax / 2,
-                          .npairs = workload->sampled() ? 0 : (job.task->grid.nrings() + 1) / 2};
+                          .vary_orders_per_group = testbed->lmax() >= problem.lmax / 2,
+                          .npairs = testbed->sampled() ? 0 : (job.task->grid.nrings() + 1) / 2};
   const double reserve = job.incumbent ? kIncumbentShare * (job.deadline - clock()) : 0;
   const auto found = search_block_sizes(space, make_timer, job.deadline - reserve, clock);
   if (!found) return outcome;
 
   if (job.incumbent) {
-    const Timer incumbent = workload->make_timer(*job.incumbent);
+    const Timer incumbent = testbed->make_timer(*job.incumbent);
     const Timer challenger = make_timer(found->blocks);
     outcome.beats_incumbent =
         incumbent && challenger && duel(incumbent, challenger, job.deadline, clock).challenger_wins;
   }
-  const double scale = workload->sampled() ? count_terms(*job.task) / workload->terms() : 1;
+  const double scale = testbed->sampled() ? count_terms(*job.task) / testbed->terms() : 1;
   const auto scaled = [&](const Seconds& s) { return Seconds{scale * s[0], scale * s[1]}; };
   outcome.record = {.backend = job.backend->entry->name,
                     .identity = job.backend->identity,
@@ -82,7 +82,7 @@ TuningOutcome tune(const TuningJob& job, const Clock& clock) {
                     .blocks = found->blocks,
                     .default_seconds = scaled(found->default_seconds),
                     .tuned_seconds = scaled(found->tuned_seconds),
-                    .sampled = workload->sampled(),
+                    .sampled = testbed->sampled(),
                     .faster_than = ""};
   return outcome;
 }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/backend_loader.h"
-#include "engine/workload.h"
+#include "engine/testbed.h"
 
 namespace tesseral::engine {
 

@@ -1,6 +1,6 @@
 // What the tuner times: a problem, or a sample of one that is too large for the time there is.
-#ifndef TESSERAL_ENGINE_WORKLOAD_H_
-#define TESSERAL_ENGINE_WORKLOAD_H_
+#ifndef TESSERAL_ENGINE_TESTBED_H_
+#define TESSERAL_ENGINE_TESTBED_H_
 
 #include <memory>
 #include <vector>
@@ -22,16 +22,16 @@ double count_terms(const TuningTask& task);
 
 // A sample keeps the degrees and the number of rings, which set what must fit in the caches, and
 // drops orders. Only if that is not enough does it lower lmax too.
-class Workload {
+class Testbed {
  public:
   // Stays within `max_terms` if it can. Other configurations must agree with `reference`.
-  Workload(const TuningTask& task, double max_terms, const Configuration& reference);
+  Testbed(const TuningTask& task, double max_terms, const Configuration& reference);
 
   [[nodiscard]] bool sampled() const { return sampled_; }
   [[nodiscard]] std::int64_t lmax() const { return task_.layout.lmax(); }
   [[nodiscard]] double terms() const { return count_terms(task_); }
 
-  // Empty if the configuration computes wrongly. It must not outlive the workload.
+  // Empty if the configuration computes wrongly. It must not outlive the testbed.
   Timer make_timer(const Configuration& configuration);
 
  private:
@@ -58,4 +58,4 @@ class Workload {
 
 }  // namespace tesseral::engine
 
-#endif  // TESSERAL_ENGINE_WORKLOAD_H_
+#endif  // TESSERAL_ENGINE_TESTBED_H_

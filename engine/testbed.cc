@@ -1,4 +1,4 @@
-#include "engine/workload.h"
+#include "engine/testbed.h"
 
 #include <algorithm>
 #include <array>
@@ -80,7 +80,7 @@ double count_terms(const TuningTask& task) {
   return terms * std::min(static_cast<double>(task.grid.nrings()), degrees);
 }
 
-Workload::Workload(const TuningTask& task, double max_terms, const Configuration& reference)
+Testbed::Testbed(const TuningTask& task, double max_terms, const Configuration& reference)
     : sampled_(count_terms(task) > max_terms),
       task_(sampled_ ? sample_of(task, max_terms) : task),
       reference_(reference) {
@@ -93,12 +93,12 @@ Workload::Workload(const TuningTask& task, double max_terms, const Configuration
   for (double& value : alm_in_) value = numbers.next();
 }
 
-std::shared_ptr<const Transform> Workload::plan(const Configuration& configuration) const {
+std::shared_ptr<const Transform> Testbed::plan(const Configuration& configuration) const {
   const TransformSpec spec{.spin = task_.problem.spin, .threads = task_.problem.threads};
   return std::make_shared<Transform>(task_.grid, task_.layout, spec, configuration);
 }
 
-void Workload::run(const Transform& transform, Direction direction) {
+void Testbed::run(const Transform& transform, Direction direction) {
   const std::vector<double>& from = direction == kToMaps ? alm_in_ : maps_;
   std::vector<double>& to = direction == kToMaps ? maps_ : alm_out_;
   const std::size_t components = task_.problem.spin == 0 ? 1 : 2;
@@ -108,7 +108,7 @@ void Workload::run(const Transform& transform, Direction direction) {
                 {{in.data(), components}, {out.data(), components}});
 }
 
-Workload::Result Workload::compute(const Transform& transform) {
+Testbed::Result Testbed::compute(const Transform& transform) {
   // Otherwise a kernel that writes nothing would pass on the previous one's result.
   std::ranges::fill(maps_, 0);
   std::ranges::fill(alm_out_, 0);
@@ -117,7 +117,7 @@ Workload::Result Workload::compute(const Transform& transform) {
   return {digest_of(maps_), digest_of(alm_out_)};
 }
 
-Timer Workload::make_timer(const Configuration& configuration) {
+Timer Testbed::make_timer(const Configuration& configuration) {
   auto transform = plan(configuration);
   const Result result = compute(*transform);
   if (expected_.maps.empty()) {
