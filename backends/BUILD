@@ -3,11 +3,15 @@ PORTABLE = [
 ]
 
 X86_64 = [
+    "//backends/sse2",
+    "//backends/avx",
+    "//backends/fma4",
     "//backends/avx2",
     "//backends/avx512",
 ]
 
 AARCH64 = [
+    "//backends/neon",
 ]
 
 # The narrowest and the widest vectors, since instrumented kernels are slow to compile.

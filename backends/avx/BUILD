@@ -1,0 +1,7 @@
+load("//tools:backend.bzl", "tesseral_backend")
+
+tesseral_backend(
+    name = "avx",
+    copts = ["-mavx"],
+    cpu = "x86_64",
+)
