@@ -4,7 +4,6 @@ load("//tools:cc.bzl", "tesseral_binary")
 tesseral_binary(
     name = "accuracy",
     testonly = True,
-    tags = ["manual"],
     srcs = ["long_runs.cc"],
     data = ["//backends:all_backends"],
     deps = [

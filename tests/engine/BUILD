@@ -31,7 +31,6 @@ tesseral_test(
     ],
     copts = ["-fopenmp"],
     env = ENVIRONMENT,
-    tags = ["manual"],
     sanitize = True,
     deps = [
         ":cases",
@@ -46,7 +45,6 @@ tesseral_test(
         "process_test.cc",
     ],
     env = ENVIRONMENT,
-    tags = ["manual"],
     deps = [
         ":cases",
         "//tests/support:errors",

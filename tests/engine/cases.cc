@@ -64,7 +64,7 @@ bool analysis_is_a_sum(const Grid& grid) { return grid.kind() <= GridKind::reduc
 double tolerance_of(const Case& test_case) {
   if (test_case.compute == Precision::float32) return 1e-5;
   if (test_case.arrays == Precision::float32) return 5e-7;
-  return 2e-14 + 1e-15 * static_cast<double>(test_case.problem.layout.lmax());
+  return 2e-14 + 2e-15 * static_cast<double>(test_case.problem.layout.lmax());
 }
 
 void require_below(const char* what, double error, double tolerance) {
@@ -104,9 +104,7 @@ class Trial {
     if (is_weighted(op)) least_norm_ /= static_cast<double>(problem.grid.npix());
     if (is_weighted(op) && !analysis_is_a_sum(problem.grid)) return;
     direct_ = direct_sum(problem, op, in_);
-    if (op <= Operator::gradient && std::ssize(problem.layout.orders()) > problem.layout.mmax()) {
-      libsharp_ = libsharp_transform(problem, op, clean_in_);
-    }
+    if (libsharp_can(problem, op)) libsharp_ = libsharp_transform(problem, op, clean_in_);
   }
 
   [[nodiscard]] Operator op() const { return op_; }

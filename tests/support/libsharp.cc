@@ -3,6 +3,7 @@
 #include <libsharp/sharp.h>
 #include <omp.h>
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <memory>
@@ -33,23 +34,36 @@ auto sharp_geometry(const Grid& grid) {
 }
 
 auto sharp_layout(const AlmLayout& layout) {
-  if (std::ssize(layout.orders()) <= layout.mmax()) {
-    throw std::invalid_argument("libsharp needs every order up to mmax");
+  // libsharp gives wrong results unless the orders ascend.
+  std::vector<int> orders(layout.orders().size());
+  std::vector<std::ptrdiff_t> offsets(orders.size());
+  for (std::size_t i = 0; i < orders.size(); ++i) {
+    const std::int64_t m = layout.orders()[i];
+    orders[m] = static_cast<int>(m);
+    offsets[m] = layout.offsets()[i];
   }
-  const std::vector<int> orders(layout.orders().begin(), layout.orders().end());
   const int flags = (layout.packing() == Packing::packed_m0 ? SHARP_PACKED : 0) |
                     (layout.harmonics() == Harmonics::real ? SHARP_REAL_HARMONICS : 0);
   sharp_alm_info* info = nullptr;
   sharp_make_general_alm_info(static_cast<int>(layout.lmax()), static_cast<int>(orders.size()),
-                              static_cast<int>(layout.stride()), orders.data(),
-                              layout.offsets().data(), flags, &info);
+                              static_cast<int>(layout.stride()), orders.data(), offsets.data(),
+                              flags, &info);
   return std::unique_ptr<sharp_alm_info, void (*)(sharp_alm_info*)>(info, sharp_destroy_alm_info);
 }
 
 }  // namespace
 
+bool libsharp_can(const Problem& problem, Operator op) {
+  const AlmLayout& layout = problem.layout;
+  if (std::ssize(layout.orders()) <= layout.mmax()) return false;
+  const auto nphi = problem.grid.nphi();
+  if (output_space(op) == Space::maps && std::ranges::find(nphi, 1) != nphi.end()) return false;
+  return op < Operator::gradient || (op == Operator::gradient && layout.lmax() > 0);
+}
+
 std::vector<double> libsharp_transform(const Problem& problem, Operator op,
                                        std::span<const double> in) {
+  if (!libsharp_can(problem, op)) throw std::invalid_argument("libsharp lacks this transform");
   constexpr std::array kJobs{SHARP_Y, SHARP_Yt, SHARP_YtW, SHARP_WY, SHARP_ALM2MAP_DERIV1};
   const sharp_jobtype job = kJobs.at(static_cast<int>(op));
   const auto geometry = sharp_geometry(problem.grid);

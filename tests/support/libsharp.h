@@ -9,8 +9,11 @@
 
 namespace tesseral::test {
 
-// Like direct_sum(), on one thread, for synthesis, analysis, their adjoints and the gradient. The
-// layout must hold every order up to its mmax.
+// It has synthesis, analysis, their adjoints and the gradient, for every order up to some mmax. Its
+// synthesis is wrong on rings of one pixel.
+bool libsharp_can(const Problem& problem, Operator op);
+
+// Like direct_sum(), on one thread.
 std::vector<double> libsharp_transform(const Problem& problem, Operator op,
                                        std::span<const double> in);
 
