@@ -31,6 +31,7 @@ tesseral_shared_library(
     version_script = "//tools:libtesseral.lds",
     deps = [
         "//autotune",
+        "//bindings/c",
         "//conformance",
         "//engine",
         "//geometry",

@@ -33,7 +33,8 @@ tesseral_tuning_entry view_entry(const TuningEntry& entry) {
           .steps_per_block = {entry.steps_per_block[0], entry.steps_per_block[1]},
           .rings_per_chunk = {entry.rings_per_chunk[0], entry.rings_per_chunk[1]},
           .default_seconds = {entry.default_seconds[0], entry.default_seconds[1]},
-          .tuned_seconds = {entry.tuned_seconds[0], entry.tuned_seconds[1]}};
+          .tuned_seconds = {entry.tuned_seconds[0], entry.tuned_seconds[1]},
+          .sampled = entry.sampled};
 }
 
 tesseral_tuning_report view_tuning(const TuningReport& report, Keeper& keeper) {

@@ -118,6 +118,7 @@ module tesseral_c
     integer(c_int64_t) :: orders_per_group, rings_per_tile, steps_per_block(2), &
         rings_per_chunk(2)
     real(c_double) :: default_seconds(2), tuned_seconds(2)
+    integer(c_int) :: sampled
   end type
 
   type, bind(c) :: tesseral_tuning_report

@@ -335,6 +335,7 @@ typedef struct tesseral_tuning_entry {
   int64_t rings_per_chunk[2];
   double default_seconds[2];
   double tuned_seconds[2];
+  int sampled;
 } tesseral_tuning_entry;
 
 typedef struct tesseral_tuning_report {
