@@ -2,6 +2,8 @@
 #include "bindings/c/status.h"
 
 namespace tesseral::c_api {
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 tesseral_status tesseral_alm_layout_triangular(int64_t lmax, int64_t mmax, int harmonics,
@@ -69,4 +71,5 @@ tesseral_status tesseral_alm_layout_index(const tesseral_alm_layout* layout, int
 }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::c_api

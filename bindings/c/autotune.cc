@@ -47,6 +47,8 @@ tesseral_tuning_report view_tuning(const TuningReport& report, Keeper& keeper) {
 
 }  // namespace
 
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 void tesseral_autotune_options_init(tesseral_autotune_options* options, size_t struct_size) {
@@ -86,4 +88,5 @@ tesseral_status tesseral_clear_tuning() {
 }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::c_api

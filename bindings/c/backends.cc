@@ -35,6 +35,8 @@ tesseral_conformance view_conformance(const Conformance& report, Keeper& keeper)
 
 }  // namespace
 
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 tesseral_status tesseral_info_create(tesseral_info** info) {
@@ -54,4 +56,5 @@ tesseral_status tesseral_check_backend(const char* path, tesseral_progress progr
 void tesseral_conformance_destroy(tesseral_conformance* report) { delete_report(report); }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::c_api

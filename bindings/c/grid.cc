@@ -2,8 +2,9 @@
 #include "bindings/c/status.h"
 #include "tesseral/limits.h"
 
-// A function with C linkage is the same one in every namespace.
 namespace tesseral::c_api {
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 tesseral_status tesseral_grid_healpix(int64_t nside, const double* ring_weights,
@@ -112,4 +113,5 @@ tesseral_status tesseral_grid_exact_lmax(const tesseral_grid* grid, int64_t mmax
 }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::c_api

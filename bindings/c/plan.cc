@@ -37,6 +37,8 @@ tesseral_status get_shape(const tesseral_plan* plan, FieldShape (Plan::*get)(Ope
 
 }  // namespace
 
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 void tesseral_plan_options_init(tesseral_plan_options* options, size_t struct_size) {
@@ -122,4 +124,5 @@ tesseral_status tesseral_plan_execute_pointers_f32(const tesseral_plan* plan, in
 }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::c_api

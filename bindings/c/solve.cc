@@ -51,6 +51,8 @@ tesseral_solve_report* new_solve_report(const SolveReport& report) {
   return new OwnedSolveReport(report);
 }
 
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 void tesseral_solve_options_init(tesseral_solve_options* options, size_t struct_size) {
@@ -93,4 +95,5 @@ tesseral_status tesseral_healpix_ring_weights(int64_t nside, double* ring_weight
 }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::c_api

@@ -56,6 +56,8 @@ int orders_up_to(int lmax, int mmax) {
 
 }  // namespace
 
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 void sharp_make_general_alm_info(int lmax, int nm, int stride, const int* mval,
@@ -116,4 +118,5 @@ ptrdiff_t sharp_alm_count(const sharp_alm_info* self) {
 void sharp_destroy_alm_info(sharp_alm_info* info) { delete static_cast<OwnedAlmInfo*>(info); }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::sharp

@@ -42,6 +42,8 @@ const Architecture& architecture() {
 
 }  // namespace
 
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 void sharp_execute(sharp_jobtype type, int spin, void* alm, void* map,
@@ -63,4 +65,5 @@ int sharp_veclen() { return architecture().veclen; }
 const char* sharp_architecture() { return architecture().name.c_str(); }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::sharp

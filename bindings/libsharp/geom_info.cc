@@ -99,6 +99,8 @@ sharp_geom_info* new_healpix_info(const Grid& grid, int stride, int nrings, cons
 
 }  // namespace
 
+// These are the functions of the header, but in a namespace GCC does not give them its visibility.
+#pragma GCC visibility push(default)
 extern "C" {
 
 void sharp_make_geom_info(int nrings, const int* nph, const ptrdiff_t* ofs, const int* stride,
@@ -178,4 +180,5 @@ ptrdiff_t sharp_map_size(const sharp_geom_info* info) {
 void sharp_destroy_geom_info(sharp_geom_info* info) { delete static_cast<OwnedGeomInfo*>(info); }
 
 }  // extern "C"
+#pragma GCC visibility pop
 }  // namespace tesseral::sharp
