@@ -31,6 +31,9 @@ std::vector<Real> jacobi_functions(std::int64_t count, std::int64_t a, std::int6
     if (value < 1 / kHuge && value > 0) {
       value *= kHuge;
       exponent -= kRescaleBits;
+    } else if (value > kHuge) {
+      value /= kHuge;
+      exponent += kRescaleBits;
     }
   }
   std::vector<Real> values(count);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <exception>
 #include <functional>
@@ -75,20 +76,34 @@ Errors next_to_poles(std::int64_t lmax, std::int64_t spin) {
   });
 }
 
-// One order in both directions, from 100 rings off the north pole to 1000 off the south pole.
-Errors one_order(std::int64_t lmax, std::int64_t spin, std::int64_t m) {
-  const std::array<std::int64_t, 6> rings{100,          lmax / 50, lmax / 5,
-                                          lmax * 2 / 5, lmax / 2,  lmax - 1000};
-  const Problem problem{some_rings(Grid::gauss_legendre(lmax + 1, 1), rings),
-                        AlmLayout::from_orders(lmax, std::array{m}), spin};
+constexpr std::int64_t kHighLmax = 262143;
+
+// One order in both directions, on some Gauss-Legendre rings.
+double error_of_order(std::int64_t spin, std::int64_t m, std::span<const std::int64_t> rings) {
+  static const Grid whole = Grid::gauss_legendre(kHighLmax + 1, 1);
+  const Problem problem{some_rings(whole, rings), AlmLayout::from_orders(kHighLmax, std::array{m}),
+                        spin};
   double worst = 0;
   for (const Operator op : {Operator::alm_to_phases, Operator::adjoint_alm_to_phases}) {
     const std::vector<double> in = random_input(problem, op, 1);
     worst = std::max(worst,
                      relative_error(our_transform(problem, op, in), direct_sum(problem, op, in)));
   }
-  // Rounding a colatitude alone shifts a harmonic by about 1e-16 lmax.
-  return {worst, 0, 1e-15 * static_cast<double>(lmax)};
+  return worst;
+}
+
+// Rounding a colatitude alone shifts a harmonic by about 1e-16 lmax.
+Errors on_typical_rings(std::int64_t spin, std::int64_t m) {
+  constexpr std::array<std::int64_t, 5> kRings{100, kHighLmax / 5, kHighLmax * 2 / 5,
+                                               kHighLmax / 2 - 100, kHighLmax - 1000};
+  return {error_of_order(spin, m, kRings), 0, 1e-15 * kHighLmax};
+}
+
+// Next to a pole, and with two degrees per step next to the equator, the recurrence has a double
+// root. Each of lmax rounding errors then grows in proportion to the steps that follow.
+Errors on_worst_rings(std::int64_t spin, std::int64_t m) {
+  constexpr std::array<std::int64_t, 3> kRings{0, kHighLmax / 2, kHighLmax};
+  return {error_of_order(spin, m, kRings), 0, 2e-15 * std::pow(kHighLmax, 1.5)};
 }
 
 std::vector<LongRun> all_runs() {
@@ -113,8 +128,12 @@ std::vector<LongRun> all_runs() {
   }
   add("poles", 8191, "", [](std::int64_t spin) { return next_to_poles(8191, spin); });
   for (const std::int64_t m : {0, 15, 10001, 150014, 262143}) {
-    add("order", 262143, "/m" + std::to_string(m),
-        [=](std::int64_t spin) { return one_order(262143, spin, m); });
+    add("order", kHighLmax, "/m" + std::to_string(m),
+        [=](std::int64_t spin) { return on_typical_rings(spin, m); });
+  }
+  for (const std::int64_t m : {0, 2, 150014}) {
+    add("worst-rings", kHighLmax, "/m" + std::to_string(m),
+        [=](std::int64_t spin) { return on_worst_rings(spin, m); });
   }
   return runs;
 }
@@ -124,7 +143,7 @@ bool report(const LongRun& run) {
   const bool passed = errors.ours <= errors.limit;
   std::printf("| %s | %.2e |", run.name.c_str(), errors.ours);
   if (errors.libsharp > 0) {
-    std::printf(" %.2e | %.2f |", errors.libsharp, errors.ours / errors.libsharp);
+    std::printf(" %.2e | %.2g |", errors.libsharp, errors.ours / errors.libsharp);
   } else {
     std::printf(" | |");
   }

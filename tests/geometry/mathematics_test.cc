@@ -184,6 +184,13 @@ TEST(References, HarmonicsObeyTheRecurrenceInOrderAtHighDegree) {
   EXPECT_NEAR((above + below) / (2 * kM * at(kM)), -x / y, 1e-12);
 }
 
+// The factors of the first value pass through both ends of the range of a long double.
+TEST(References, HighestOrderMatchesItsLimit) {
+  constexpr std::int64_t kL = 100000;
+  const long double value = harmonics(kL, kL, 0, 0, 1)[kL];
+  EXPECT_NEAR(value * value * 2 * std::pow(geometry::kPi, 1.5), std::sqrt(kL + 0.75), 1e-8);
+}
+
 TEST(References, DirectSumsMatchLibsharp) {
   const Grid grid = Grid::healpix(3);
   for (const AlmLayout& layout :
