@@ -59,6 +59,7 @@ installer(
         "//bindings/libsharp:libsharp.so.0": "lib/tesseral/compat/",
         "//bindings/python:healpy": "lib/tesseral/python/tesseral/healpy/",
         "//bindings/python:package": "lib/tesseral/python/tesseral/",
+        "//cli:tesseral": "bin/",
         "//include:sources": "include/tesseral/",
         "//tools/package:tesseral-config-version.cmake": "lib/cmake/tesseral/",
         "//tools/package:tesseral-config.cmake": "lib/cmake/tesseral/",

@@ -1,4 +1,4 @@
-load("//tools:cc.bzl", "tesseral_library")
+load("//tools:cc.bzl", "tesseral_binary", "tesseral_library")
 
 tesseral_library(
     name = "progress",
@@ -22,12 +22,14 @@ tesseral_library(
     deps = [
         ":progress",
         ":tuning_table",
+        "//conformance",
+        "//engine",
         "//include:headers",
     ],
 )
 
-tesseral_library(
-    name = "arguments",
+tesseral_binary(
+    name = "tesseral",
     srcs = [
         "flags.cc",
         "flags.h",
@@ -42,11 +44,14 @@ tesseral_library(
     ],
     # Nothing here takes a millisecond, and optimising CLI11 takes half a minute.
     copts = ["-O0"],
+    data = ["//:backend_folder"],
+    visibility = ["//visibility:public"],
     deps = [
         ":backend_commands",
         ":progress",
         "//commands",
         "//include:headers",
+        "//io:atomic_file",
         "//io:fits",
         "//tools/system:cli11",
     ],

@@ -1,5 +1,4 @@
 // The `tesseral` command: its subcommands, their flags and their help.
-#include <csignal>
 #include <exception>
 #include <functional>
 #include <new>
@@ -14,6 +13,7 @@
 #include "cli/terminal.h"
 #include "cli/values.h"
 #include "commands/commands.h"
+#include "io/atomic_file.h"
 #include "io/words.h"
 #include "tesseral/limits.h"
 #include "tesseral/version.h"
@@ -281,8 +281,7 @@ void Program::declare_backend_commands() {
 
 int main(int argc, char** argv) {
   using tesseral::cli::print_message;
-  // A write past `ulimit -f` should fail like any other, and leave no temporary file.
-  std::signal(SIGXFSZ, SIG_IGN);
+  tesseral::io::leave_no_temporaries_on_signals();
   try {
     return tesseral::cli::Program().run(argc, argv);
   } catch (const std::bad_alloc&) {

@@ -6,6 +6,7 @@ tesseral_library(
     hdrs = glob(["*.h"]),
     visibility = [
         "//:__pkg__",
+        "//cli:__pkg__",
         "//tests:__subpackages__",
     ],
     deps = [

@@ -8,6 +8,7 @@
 #include <atomic>
 #include <cerrno>
 #include <climits>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <system_error>
@@ -74,14 +75,27 @@ std::string find_target(const std::string& path) {
   cannot_write(path, ELOOP);
 }
 
+// For the signal handler, which cannot allocate. Names are never used twice, so stale ones are
+// harmless.
+std::array<std::array<char, PATH_MAX>, 4> recent_temporaries;
+
+void remove_temporaries_and_end(int signal) {
+  for (const auto& name : recent_temporaries) unlink(name.data());
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
 // Unlike mkstemp, this leaves the permissions to the umask.
 std::string create_temporary(const std::string& folder, const std::string& path) {
   static std::atomic<unsigned> counter = 0;
   while (true) {
+    const unsigned number = counter++;
     std::string name =
-        folder + ".tesseral-" + std::to_string(getpid()) + "-" + std::to_string(counter++) + ".tmp";
+        folder + ".tesseral-" + std::to_string(getpid()) + "-" + std::to_string(number) + ".tmp";
     const int descriptor = open(name.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor >= 0) {
+      auto& recent = recent_temporaries[number % recent_temporaries.size()];
+      recent[name.copy(recent.data(), recent.size() - 1)] = '\0';
       close(descriptor);
       return name;
     }
@@ -108,6 +122,14 @@ int rename_unless_taken(const char* from, const char* to) {
 }
 
 }  // namespace
+
+void leave_no_temporaries_on_signals() {
+  for (const int signal : {SIGHUP, SIGINT, SIGPIPE, SIGTERM}) {
+    // One that is ignored, as under nohup, stays so.
+    if (std::signal(signal, remove_temporaries_and_end) == SIG_IGN) std::signal(signal, SIG_IGN);
+  }
+  std::signal(SIGXFSZ, SIG_IGN);  // A write past `ulimit -f` then fails like any other.
+}
 
 void check_writable(const std::string& path, Existing existing) {
   const AtomicFile trial(path, existing);

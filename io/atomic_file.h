@@ -9,6 +9,9 @@ namespace tesseral::io {
 
 enum class Existing { refuse, replace };
 
+// Installs signal handlers, so only a main() may call it.
+void leave_no_temporaries_on_signals();
+
 // Throws ErrorCode::io if `path` could not be written as asked. Call it before long work.
 void check_writable(const std::string& path, Existing existing);
 
