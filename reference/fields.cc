@@ -158,9 +158,11 @@ std::vector<Role> input_roles(const Problem& problem, Operator op) {
 double inner_product(std::span<const Role> roles, std::span<const double> a,
                      std::span<const double> b) {
   long double sum = 0;
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    const Role role = roles[i % roles.size()];
-    if (role >= Role::single) sum += (role == Role::doubled ? 2.0L : 1.0L) * a[i] * b[i];
+  for (std::size_t first = 0; first < a.size(); first += roles.size()) {
+    for (std::size_t i = 0; i < roles.size(); ++i) {
+      if (roles[i] < Role::single) continue;
+      sum += (roles[i] == Role::doubled ? 2.0L : 1.0L) * a[first + i] * b[first + i];
+    }
   }
   return static_cast<double>(sum);
 }

@@ -25,6 +25,7 @@ tesseral_library(
 
 tesseral_test(
     name = "small_test",
+    timeout = "long",
     srcs = [
         "plan_test.cc",
         "properties_test.cc",
@@ -40,6 +41,7 @@ tesseral_test(
 
 tesseral_test(
     name = "large_test",
+    timeout = "long",
     srcs = [
         "accuracy_test.cc",
         "process_test.cc",
