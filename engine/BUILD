@@ -1,8 +1,23 @@
 load("//tools:cc.bzl", "tesseral_library")
 
 tesseral_library(
+    name = "threads",
+    srcs = ["threads.cc"],
+    hdrs = ["threads.h"],
+    copts = ["-fopenmp"],
+    visibility = ["//sky:__pkg__"],
+    deps = [
+        "//include:headers",
+        "//tools/system:openmp",
+    ],
+)
+
+tesseral_library(
     name = "engine",
-    srcs = glob(["*.cc"]),
+    srcs = glob(
+        ["*.cc"],
+        exclude = ["threads.cc"],
+    ),
     hdrs = glob(["*.h"]),
     copts = ["-fopenmp"],
     visibility = [
@@ -18,6 +33,7 @@ tesseral_library(
         "//tests:__subpackages__",
     ],
     deps = [
+        ":threads",
         "//backends/api",
         "//geometry",
         "//include:headers",

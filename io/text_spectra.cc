@@ -2,24 +2,17 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <charconv>
 #include <cmath>
 #include <cstdio>
-#include <memory>
-#include <system_error>
 
 #include "io/text_header.h"
 #include "io/text_table.h"
 #include "io/unicode.h"
-#include "tesseral/error.h"
 #include "tesseral/limits.h"
 
 namespace tesseral::io {
 namespace {
-
-// Six spectra up to the highest lmax, with all digits, take 160 MB.
-constexpr std::size_t kMaxTextBytes = std::size_t{256} << 20;
 
 std::string shortest_digits(double value) {
   std::array<char, 32> buffer{};
@@ -236,23 +229,6 @@ std::string format_table(const std::vector<std::string>& comments, const sky::Sp
 }
 
 }  // namespace
-
-std::string read_text_file(const std::string& path) {
-  const auto fail = [&](const std::string& cause) {
-    throw Error(ErrorCode::io, "cannot read '" + path + "': " + cause);
-  };
-  const auto close = [](std::FILE* file) { std::fclose(file); };
-  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rbe"), close);
-  if (!file) fail(std::generic_category().message(errno));
-  std::string text;
-  std::array<char, 1 << 16> buffer{};
-  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
-    if (text.size() + count > kMaxTextBytes) fail("it is over 256 MiB, too long for spectra");
-    text.append(buffer.data(), count);
-  }
-  if (std::ferror(file.get()) != 0) fail(std::generic_category().message(errno));
-  return text;
-}
 
 sky::Spectra parse_spectra(std::string_view text, const std::string& name,
                            const TextOptions& options, std::vector<std::string>& warnings) {

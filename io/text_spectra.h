@@ -25,9 +25,6 @@ struct TextOptions {
   std::optional<std::int64_t> first_ell = {};
 };
 
-// The whole of a local file, or ErrorCode::io.
-std::string read_text_file(const std::string& path);
-
 // `name` stands for the text in messages. What is ambiguous or malformed is an ErrorCode::io that
 // names the line and the remedy; what was assumed is appended to `warnings`. The spectra come in
 // the order TT EE BB TE EB TB.

@@ -6,7 +6,7 @@ tesseral_library(
         "parallel.h",
         "scratch.h",
     ],
-    deps = ["//tools/system:openmp"],
+    deps = ["//engine:threads"],
 )
 
 # The part of libtesseral.so behind tesseral/solve.h and tesseral/healpix.h.
@@ -25,7 +25,7 @@ tesseral_library(
         "fit.h",
         "fit_problem.h",
     ],
-    copts = ["-fopenmp"],
+    copts = ["-fopenmp-simd"],
     visibility = [
         "//:__pkg__",
         "//bench:__subpackages__",
@@ -47,7 +47,6 @@ tesseral_library(
     name = "jacobi",
     srcs = ["jacobi.cc"],
     hdrs = ["jacobi.h"],
-    copts = ["-fopenmp"],
     visibility = [
         "//bench:__subpackages__",
         "//cli:__pkg__",
@@ -61,7 +60,7 @@ tesseral_library(
     ],
 )
 
-# What the commands do around transforms. It needs no engine.
+# What the commands do around transforms. It needs no plan.
 tesseral_library(
     name = "sky",
     srcs = [
@@ -79,7 +78,7 @@ tesseral_library(
         "simulate.h",
         "spectra.h",
     ],
-    copts = ["-fopenmp"],
+    copts = ["-fopenmp-simd"],
     visibility = [
         "//bench:__subpackages__",
         "//cli:__pkg__",

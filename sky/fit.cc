@@ -7,6 +7,9 @@
 //
 // W is scaled to sum to 4 pi, which makes the mean eigenvalue of N equal to 1. All but `alm` are
 // scaled by a power of two that brings the largest pixel near 1, so that no square overflows.
+//
+// Where N is close to 1, a last step `alm += gradient` needs no transform. It multiplies the
+// gradient by 1 - N, and the residual that is tested and reported allows for that.
 #include "sky/fit.h"
 
 #include <algorithm>
@@ -25,33 +28,21 @@ namespace {
 
 constexpr std::uint32_t bit(SolveWarning warning) { return static_cast<std::uint32_t>(warning); }
 
-// Where N is close to 1, `alm += gradient` is one more step that needs no transform, and multiplies
-// the gradient by 1 - N. The steps so far are a Lanczos process, whose coefficients tell by how
-// much 1 - N shrank each earlier gradient. The worst of those, with a margin, stands for the last.
-class FreeStep {
- public:
-  void record(double alpha, double beta) {
-    const double diagonal = 1 / alpha + carried_;
-    const double coupling = std::sqrt(beta) / alpha;
-    worst_ = std::max(worst_, std::hypot(diagonal - 1, coupling_, coupling));
-    carried_ = beta / alpha;
-    coupling_ = coupling;
-    ++steps_;
+// term(i) may change element i of any array, and no other. The loop vectorises if the term holds
+// its pointers and factors by value, as those within the iteration do.
+template <typename Term>
+double sum_along(const Run& run, const Term& term) {
+  double sum = 0;
+  const std::int64_t start = run.start;
+  const std::int64_t count = run.count;
+  if (run.stride == 1) {
+#pragma omp simd reduction(+ : sum)
+    for (std::int64_t i = start; i < start + count; ++i) sum += term(i);
+  } else {
+    for (std::int64_t j = 0; j < count; ++j) sum += term(start + j * run.stride);
   }
-
-  // What the step would multiply the residual by at most, or 1 if it is not to be taken.
-  [[nodiscard]] double gain() const {
-    return steps_ < 2 ? 1 : std::clamp(kMargin * worst_, kBestGain, 1.0);
-  }
-
- private:
-  static constexpr double kMargin = 1.5;
-  static constexpr double kBestGain = 0.15;
-  double worst_ = 0;
-  double carried_ = 0;
-  double coupling_ = 0;
-  int steps_ = 0;
-};
+  return sum;
+}
 
 template <typename Real>
 class Solver {
@@ -92,14 +83,12 @@ class Solver {
     double scale = 1;       // Of the maps.
     double area_scale = 0;  // W = area * area_scale * weight / largest_weight.
     double largest_weight = 0;
-    bool empty = false;          // No pixel that counts differs from zero.
-    bool near_identity = false;  // N is.
-    double maps_norm = 0;        // These three are squared.
+    bool empty = false;    // No pixel that counts differs from zero.
+    double maps_norm = 0;  // These three are squared.
     double misfit_norm = 0;
     double gradient_norm = 0;
     double largest_eigenvalue = 1;  // Of N, as far as seen.
     double alpha = 0;
-    FreeStep free_step;
     SolveReport::Impl::Field report;
   };
 
@@ -113,7 +102,7 @@ class Solver {
       field.area_scale = 4 * std::numbers::pi / summary.total_weight;
     }
     weighted_ = summary.has_weights;
-    field.near_identity = problem_.start == FitStart::ring_weights && !weighted_;
+    if (!weighted_) last_step_gain_ = problem_.last_step_gain;
     field.report.warnings = problem_.warnings |
                             (summary.has_holes ? bit(SolveWarning::cut_sky) : 0) |
                             (tol_ > options_.tol ? bit(SolveWarning::tolerance_raised) : 0);
@@ -131,12 +120,13 @@ class Solver {
       const double* weights = weights_.of_map(map);
       const double area =
           ring.weight * field.area_scale * (factors == nullptr ? 1 : factors[task % rings]);
-      double sum = 0;
-      for (std::int64_t j = 0, i = ring.start; j < ring.count; ++j, i += ring.stride) {
-        sum += term(map * shape.reals + i,
-                    weights == nullptr ? area : area * (weights[i] / field.largest_weight));
+      const std::int64_t origin = map * shape.reals;
+      if (weights == nullptr) {
+        return sum_along(ring, [=](std::int64_t i) { return term(origin + i, area); });
       }
-      return sum;
+      const double largest = field.largest_weight;
+      return sum_along(
+          ring, [=](std::int64_t i) { return term(origin + i, area * (weights[i] / largest)); });
     };
     return parallel_sum(shape.components * rings, shape.components * shape.reals, problem_.threads,
                         one_ring);
@@ -149,11 +139,8 @@ class Solver {
     const auto one_run = [&](std::int64_t task) {
       const std::int64_t set = field.index * shape.components + task / std::ssize(runs);
       const Run run = runs[task % std::ssize(runs)];
-      double sum = 0;
-      for (std::int64_t j = 0; j < run.count; ++j) {
-        sum += term(set * shape.reals + run.start + j * run.stride);
-      }
-      return sum * run.weight;
+      const std::int64_t origin = set * shape.reals;
+      return run.weight * sum_along(run, [=](std::int64_t i) { return term(origin + i); });
     };
     return parallel_sum(shape.components * std::ssize(runs), shape.components * shape.reals,
                         problem_.threads, one_run);
@@ -163,7 +150,7 @@ class Solver {
   template <typename Value>
   void assign(const Field& field, const std::vector<Run>& runs, Real* array,
               const Value& value) const {
-    over_runs(field, runs, [&](std::int64_t i) {
+    over_runs(field, runs, [=](std::int64_t i) {
       array[i] = static_cast<Real>(value(i));
       return 0.0;
     });
@@ -253,8 +240,9 @@ class Solver {
   void iterate() {
     apply(Operator::synthesis, direction_, image_);
     const std::vector<double> norms = reduce([&](const Field& field) {
-      return over_pixels(
-          field, [&](std::int64_t i, double weight) { return weight * image_[i] * image_[i]; });
+      return over_pixels(field, [image = image_.data()](std::int64_t i, double weight) {
+        return weight * image[i] * image[i];
+      });
     });
     for (std::size_t k = 0; k < active_.size(); ++k) {
       Field& field = *active_[k];
@@ -262,7 +250,9 @@ class Solver {
       field.largest_eigenvalue = std::max(field.largest_eigenvalue, norms[k] / field.gradient_norm);
       const double step = field.alpha / field.scale;
       assign(field, problem_.unknowns, alm_,
-             [&](std::int64_t i) { return alm_[i] + step * direction_[i]; });
+             [step, alm = alm_, direction = direction_.data()](std::int64_t i) {
+               return alm[i] + step * direction[i];
+             });
       ++field.report.iterations;
     }
     advance(true);
@@ -272,29 +262,31 @@ class Solver {
   // done.
   void advance(bool conjugate) {
     const std::vector<double> misfits = reduce([&](const Field& field) {
-      return over_pixels(field, [&](std::int64_t i, double weight) {
-        const double misfit = misfit_[i] - field.alpha * image_[i];
-        misfit_[i] = static_cast<Real>(misfit);
-        image_[i] = static_cast<Real>(weight * misfit);
-        return weight * misfit * misfit;
+      return over_pixels(field, [alpha = field.alpha, misfit = misfit_.data(),
+                                 image = image_.data()](std::int64_t i, double weight) {
+        const double value = misfit[i] - alpha * image[i];
+        misfit[i] = static_cast<Real>(value);
+        image[i] = static_cast<Real>(weight * value);
+        return weight * value * value;
       });
     });
     apply(Operator::adjoint_synthesis, image_, gradient_);
     const std::vector<double> gradients = reduce([&](const Field& field) {
-      return over_runs(field, problem_.unknowns, [&](std::int64_t i) {
-        return static_cast<double>(gradient_[i]) * gradient_[i];
+      return over_runs(field, problem_.unknowns, [gradient = gradient_.data()](std::int64_t i) {
+        return static_cast<double>(gradient[i]) * gradient[i];
       });
     });
     for (std::size_t k = 0; k < active_.size(); ++k) {
       Field& field = *active_[k];
       const double beta = conjugate ? gradients[k] / field.gradient_norm : 0;
-      if (conjugate && field.near_identity) field.free_step.record(field.alpha, beta);
       field.misfit_norm = misfits[k];
       field.gradient_norm = gradients[k];
-      field.report.residual = std::max(
-          rounding_, field.free_step.gain() * std::sqrt(field.gradient_norm / field.maps_norm));
+      field.report.residual =
+          std::max(rounding_, last_step_gain_ * std::sqrt(field.gradient_norm / field.maps_norm));
       assign(field, problem_.unknowns, direction_.data(),
-             [&](std::int64_t i) { return gradient_[i] + beta * direction_[i]; });
+             [beta, gradient = gradient_.data(), direction = direction_.data()](std::int64_t i) {
+               return gradient[i] + beta * direction[i];
+             });
     }
     std::erase_if(active_, [&](const Field* field) { return is_done(*field); });
   }
@@ -317,7 +309,7 @@ class Solver {
 
   SolveReport::Impl::Field finish(Field& field) const {
     if (field.empty) return field.report;
-    if (field.free_step.gain() < 1) {
+    if (last_step_gain_ < 1) {
       assign(field, problem_.unknowns, alm_,
              [&](std::int64_t i) { return alm_[i] + gradient_[i] / field.scale; });
     }
@@ -338,6 +330,7 @@ class Solver {
   // The recurrences go on falling below this, but the true residual does not.
   double rounding_ = std::is_same_v<Real, float> ? 2e-7 : 2e-15;
   double tol_ = 0;
+  double last_step_gain_ = 1;
   const Real* maps_;
   Real* alm_;
   Scratch<Real> misfit_;

@@ -88,6 +88,16 @@ std::uint32_t custom_ring_warnings(const Grid& grid, std::int64_t lmax, std::int
   return warnings;
 }
 
+// By power iteration, the norm of 1 - Y' W Y is about 0.03 (lmax / nside)^2 for every spin, until
+// it rises steeply near lmax = 2.5 nside. Weights of the grid's own add at most their spread.
+double healpix_gain(std::int64_t nside, std::int64_t lmax, const std::vector<double>& areas) {
+  if (nside < 2 || 10 * lmax > 23 * nside) return 1;
+  const double ratio = (static_cast<double>(lmax) + 1.5) / static_cast<double>(nside);
+  const double plain = 0.036 * ratio * ratio;
+  const auto [least, most] = std::ranges::minmax(areas);
+  return least > 0 ? std::min(1.0, plain + (1 + plain) * (most / least - 1)) : 1;
+}
+
 void add_coefficient_runs(const AlmLayout& layout, std::int64_t spin, FitProblem& problem) {
   const bool packed = layout.packing() == Packing::packed_m0;
   const double pair_weight = layout.harmonics() == Harmonics::real ? 1 : 2;
@@ -141,6 +151,7 @@ FitProblem make_fit_problem(const Grid& grid, std::int64_t mmax, const PlanOptio
     problem.warnings = kUnresolved;
   } else {
     problem.start = FitStart::ring_weights;
+    problem.last_step_gain = healpix_gain(nside, lmax, areas);
     const std::vector<double> weights = ring_weights(nside, options.threads);
     const double plain_area = 4 * kPi / static_cast<double>(grid.npix());
     for (const LocalRing& local : share.rings) {

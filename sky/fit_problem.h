@@ -35,6 +35,8 @@ struct FitProblem {
   std::vector<Run> unknowns;         // Weighted so that adjoint_synthesis is the adjoint.
   std::vector<Run> zeros;            // Imaginary parts at m = 0, and l < spin.
   FitStart start = FitStart::zero;
+  // A bound on the norm of 1 - Y' W Y without a mask, or 1 if none below that is known.
+  double last_step_gain = 1;
   std::uint32_t warnings = 0;  // SolveWarning bits.
   Precision compute = Precision::float64;
   int threads = 1;

@@ -1,13 +1,13 @@
-// Loops over OpenMP threads. Only for files that are compiled with -fopenmp.
+// Loops over arrays, on the engine's threads.
 #ifndef TESSERAL_SKY_PARALLEL_H_
 #define TESSERAL_SKY_PARALLEL_H_
-
-#include <omp.h>
 
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
 #include <vector>
+
+#include "engine/threads.h"
 
 namespace tesseral::sky {
 
@@ -15,13 +15,14 @@ namespace tesseral::sky {
 // that all calls touch: little work is not worth waking threads for.
 template <typename Body>
 void parallel_for(std::int64_t count, std::int64_t work, int threads, const Body& body) {
-  constexpr std::int64_t kWorkPerThread = 1 << 14;
-  const int team = static_cast<int>(std::clamp<std::int64_t>(
-      std::min(count, work / kWorkPerThread), 1, threads > 0 ? threads : omp_get_max_threads()));
+  constexpr std::int64_t kWorkForThreads = 1 << 15;
+  if (work < kWorkForThreads) threads = 1;
+  if (threads <= 0) threads = engine::default_threads();
   // Runs of indices keep neighbouring results of different threads off one cache line.
-  const std::int64_t run = std::max<std::int64_t>(1, count / (std::int64_t{32} * team));
-#pragma omp parallel for schedule(dynamic, run) num_threads(team) if (team > 1)
-  for (std::int64_t i = 0; i < count; ++i) body(i);
+  const std::int64_t run = std::max<std::int64_t>(1, count / (std::int64_t{32} * threads));
+  engine::parallel_for(threads, (count + run - 1) / run, [&](std::int64_t task, int) {
+    for (std::int64_t i = task * run; i < std::min(count, (task + 1) * run); ++i) body(i);
+  });
 }
 
 // The sum of term(i), added in a fixed order so that its bits do not depend on the threads.

@@ -11,6 +11,7 @@ tesseral_test(
     sanitize = True,
     deps = [
         "//io:atomic_file",
+        "//io:fits",
         "//io:pictures",
         "//io:text_spectra",
         "//tests/support",

@@ -9,7 +9,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "io/text_spectra.h"
+#include "io/input_file.h"
 #include "tests/support/errors.h"
 
 namespace tesseral::io {
@@ -44,9 +44,9 @@ TEST_F(AtomicFileTest, AppearsOnlyOnCommit) {
   AtomicFile file(path_, Existing::refuse);
   file.write("one ");
   file.write("two");
-  EXPECT_ERROR(read_text_file(path_), io, "No such file");
+  EXPECT_ERROR(InputFile(path_).whole_text(), io, "No such file");
   file.commit();
-  EXPECT_EQ(read_text_file(path_), "one two");
+  EXPECT_EQ(InputFile(path_).whole_text(), "one two");
   EXPECT_EQ(files(), 1);
 }
 
@@ -55,7 +55,7 @@ TEST_F(AtomicFileTest, ReplacesOnlyWhenAsked) {
   write_file(path_, "first", Existing::refuse);
   EXPECT_ERROR(slower.commit(), io, "--force");
   EXPECT_ERROR(check_writable(path_, Existing::refuse), io, "--force");
-  EXPECT_EQ(read_text_file(path_), "first");
+  EXPECT_EQ(InputFile(path_).whole_text(), "first");
 }
 
 TEST_F(AtomicFileTest, KeepsLinksAndPermissions) {
@@ -64,7 +64,7 @@ TEST_F(AtomicFileTest, KeepsLinksAndPermissions) {
   write_file(link, "first", Existing::refuse);
   ASSERT_EQ(chmod(path_.c_str(), 0640), 0);
   write_file(link, "second", Existing::replace);
-  EXPECT_EQ(read_text_file(path_), "second");
+  EXPECT_EQ(InputFile(path_).whole_text(), "second");
   struct stat status {};
   ASSERT_EQ(stat(path_.c_str(), &status), 0);
   EXPECT_EQ(status.st_mode & 0777, 0640U);
@@ -75,7 +75,7 @@ TEST_F(AtomicFileTest, WritesIntoAPipe) {
   ASSERT_EQ(pipe(ends.data()), 0);
   write_file("/dev/fd/" + std::to_string(ends[1]), "through", Existing::refuse);
   close(ends[1]);
-  EXPECT_EQ(read_text_file("/dev/fd/" + std::to_string(ends[0])), "through");
+  EXPECT_EQ(InputFile("/dev/fd/" + std::to_string(ends[0])).whole_text(), "through");
   close(ends[0]);
 }
 
@@ -83,7 +83,6 @@ TEST_F(AtomicFileTest, NamesTheCause) {
   EXPECT_ERROR(check_writable(folder_, Existing::replace), io, "Is a directory");
   EXPECT_ERROR(check_writable(folder_ + "/no/file", Existing::replace), io, "No such file");
   EXPECT_ERROR(check_writable("", Existing::replace), io, "empty");
-  EXPECT_ERROR(read_text_file(folder_), io, "Is a directory");
 }
 
 }  // namespace

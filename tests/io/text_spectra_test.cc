@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "io/input_file.h"
 #include "tests/support/errors.h"
 #include "tests/support/fields.h"
 
@@ -105,7 +106,7 @@ TEST(TextSpectra, ConvertsDl) {
 }
 
 TEST(TextSpectra, ReadsHealpysExample) {
-  const std::string text = read_text_file("/usr/share/healpy/data/totcls.dat");
+  const std::string text = InputFile("/usr/share/healpy/data/totcls.dat").whole_text();
   EXPECT_ERROR(parse(text), io, "--columns");
   const sky::Spectra spectra = parse(text, {{"ell", "TT", "EE", "BB", "TE"}, SpectrumForm::dl});
   EXPECT_DOUBLE_EQ(spectra[3].cl[2], 3.6347 * std::numbers::pi / 3);

@@ -14,3 +14,20 @@ tesseral_test(
         "//tests/support:errors",
     ],
 )
+
+tesseral_test(
+    name = "solve_test",
+    srcs = [
+        "accuracy_test.cc",
+        "solve_test.cc",
+    ],
+    deps = [
+        "//sky:jacobi",
+        "//sky:solve",
+        "//tests/support",
+        "//tests/support:backends",
+        "//tests/support:errors",
+        "//tests/support:libsharp",
+        "//tools/system:cfitsio",
+    ],
+)
