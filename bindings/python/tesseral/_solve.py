@@ -31,7 +31,7 @@ class Fit:
     iterations, transforms : int
         The work that a field took.
     residual : float
-        ``|Y' W (maps - Y alm)| / |Y' W maps|`` for synthesis Y and weights W: zero at the best fit.
+        ``|Y' W (maps - Y alm)| / |maps|`` for synthesis Y and weights W: zero at the best fit.
     misfit : float
         ``|maps - Y alm| / |maps|`` in the norm of W: what the fit leaves unexplained.
     converged : bool
