@@ -115,14 +115,3 @@ def c_string(name: str, value: "str | os.PathLike[str] | None") -> bytes | None:
     if b"\0" in encoded:
         raise ValueError(f"{name} must not contain a NUL character")
     return encoded
-
-
-def _release_threads() -> None:
-    # GNU OpenMP's idle threads do not exist in a forked child, which would wait for them for ever.
-    # Released here, they are made anew on either side when next needed.
-    omp_pause_soft = 1
-    library.omp_pause_resource_all(omp_pause_soft)
-
-
-if hasattr(library, "omp_pause_resource_all"):
-    os.register_at_fork(before=_release_threads)
