@@ -56,7 +56,10 @@ class Value:
         return hash(self._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return getattr(type(self), self._constructor), self._arguments
+        # Lists, because NumPy 1 cannot open the pickled arrays of NumPy 2.
+        arguments = [a.tolist() if isinstance(a, np.ndarray) else a for a in self._arguments]
+        owner = arguments.pop(0) if isinstance(arguments[0], Value) else type(self)
+        return getattr(owner, self._constructor), tuple(arguments)
 
     def __repr__(self) -> str:
         shown = [

@@ -159,7 +159,7 @@ def overlapping():
         (lambda: ts.Grid.from_rings([1, 2], [4, 4, 4], 0), ValueError, "(2,) was expected"),
         (lambda: ts.Grid.from_rings([1, 2], [4, 4.5], 0), ValueError, "must hold integers"),
         (lambda: ts.Grid.from_rings([1, np.nan], 4, 0), ValueError, "theta"),
-        (lambda: GRID.with_storage(0, 1), ValueError, "share"),
+        (lambda: GRID.with_storage(0, 1), ValueError, "overlap"),
     ],
 )
 def test_errors_name_their_cause(action, error, message):

@@ -89,7 +89,7 @@ def test_forms_of_maps(form):
     "options",
     [
         {"lmax": 64, "mmax": 20, "iter": 1},
-        {"lmax": 2.5 * 32, "iter": 0},
+        {"iter": 0},
         {"pol": False},
         {"use_weights": True},
         {"use_weights": True, "iter": 0, "datapath": f"{DATA}/data"},
@@ -104,7 +104,7 @@ def test_options_of_analysis(options):
 
 
 def test_shapes_of_results():
-    compare("map2alm", W[:1])
+    compare("map2alm", W[:1], lmax=2.5 * 32)
     compare("map2alm", W[:2], pol=False)
     compare("map2alm", normal(12 * 3**2))
     compare("alm2map", ALM[:1], 3, pol=False)
@@ -198,12 +198,18 @@ def test_inplace():
         {"sigma": 0.1, "pol": False},
         {"fwhm": 0.2, "lmax": 64, "mmax": 20, "iter": 1, "use_weights": True},
         {"fwhm": 1, "beam_window": np.linspace(1, 0, 50)},
-        {"fwhm": 0.2, "nest": True},
     ],
     ids=lambda options: "-".join(options),
 )
 def test_options_of_smoothing(options):
     compare("smoothing", UNSEEN_W, **options)
+
+
+def test_nested_order():
+    compare("smoothing", W, 0.2, nest=True)
+    # With nest=True, healpy puts UNSEEN back into other pixels than those that it came from.
+    smoothed = ours.smoothing(healpy.reorder(UNSEEN_W, r2n=True), 0.2, nest=True)
+    assert_same(smoothed, healpy.reorder(healpy.smoothing(UNSEEN_W, 0.2), r2n=True))
 
 
 def test_below_the_spin_there_is_nothing():

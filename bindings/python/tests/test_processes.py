@@ -28,7 +28,7 @@ RINGS = ts.Grid.from_rings([2, 0.5], [5, 3], 0.1, [0.5, 0.25])
 )
 def test_pickle(plan):
     maps = normal(plan.map_shape)
-    assert b"tesseral._" not in pickle.dumps(plan)
+    assert b"tesseral._" not in pickle.dumps(plan) and b"numpy" not in pickle.dumps(plan)
     for twin in (pickle.loads(pickle.dumps(plan)), copy.deepcopy(plan)):
         for name in ("grid", "layout", "spin", "e_only", "threads", "compute", "backend"):
             assert getattr(twin, name) == getattr(plan, name)
