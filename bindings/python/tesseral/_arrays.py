@@ -1,6 +1,7 @@
 """Turns what users pass into arrays that the C API can read and write."""
 
 import ctypes
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,13 +96,22 @@ def as_output(out: Array, field: Field, batch: tuple[int, ...], single: bool) ->
     return well_formed(out, dtype)
 
 
-def address(array: Array) -> int:
-    """Return where a well-formed array starts."""
-    try:
-        # Three times as fast as the general way, but only for writable arrays that are not empty.
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return array.ctypes.data
+# NumPy's ABI fixes that an array object holds its data pointer right after Python's header.
+_DATA_OFFSET = object.__basicsize__
+_pointer_at = ctypes.c_void_p.from_address
+
+
+def _pointer_by_abi(array: Array) -> ctypes.c_void_p:
+    return _pointer_at(id(array) + _DATA_OFFSET)
+
+
+def _pointer_by_api(array: Array) -> ctypes.c_void_p:
+    return ctypes.c_void_p(array.ctypes.data)
+
+
+# The C argument for an array, valid while the array lives. The public way costs ten times as much,
+# which would be half of a small call.
+pointer = _pointer_by_abi if sys.implementation.name == "cpython" else _pointer_by_api
 
 
 def real_count(array: Array) -> int:

@@ -1,5 +1,6 @@
 """Which spherical harmonic coefficients an array holds, and where."""
 
+import functools
 import math
 from ctypes import byref, c_int64
 from typing import Literal
@@ -170,10 +171,16 @@ class AlmLayout(Value):
         return self._word("packing", _PACKINGS)
 
 
+# Making a layout takes longer than a small transform.
+_recent_triangular = functools.lru_cache(maxsize=8)(AlmLayout.triangular)
+
+
 def as_layout(lmax: int | AlmLayout, mmax: int | None) -> AlmLayout:
     """Interpret the `lmax` and `mmax` of a plan."""
     if not isinstance(lmax, AlmLayout):
-        return AlmLayout.triangular(lmax, mmax)
+        return _recent_triangular(
+            integer("lmax", lmax), None if mmax is None else integer("mmax", mmax)
+        )
     if mmax is not None:
         raise ValueError("give mmax to the AlmLayout, not beside it")
     return lmax

@@ -1,7 +1,7 @@
 """Spherical harmonic transforms between one grid and one coefficient layout."""
 
 import functools
-from ctypes import byref, c_char_p, c_int, c_int64, c_void_p
+from ctypes import byref, c_char_p, c_int, c_int64
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +14,7 @@ from tesseral._arrays import (
     REAL_TYPES,
     Array,
     Field,
-    address,
+    pointer,
     real_count,
 )
 from tesseral._grid import Grid
@@ -39,8 +39,6 @@ Tuning = Literal["cached", "measure", "off"]
 _TUNINGS = ("cached", "measure", "off")
 
 _EXECUTE = (library.tesseral_plan_execute, library.tesseral_plan_execute_f32)
-for _function in _EXECUTE:
-    _function.argtypes = (c_void_p, c_int, c_void_p, c_int64, c_void_p, c_int64, c_int)
 
 
 def precision(name: str, value: DTypeLike) -> int:
@@ -297,12 +295,12 @@ class Plan(Solver):
     def _execute(self, code: int, source: Array, target: Array, single: bool, add: bool) -> None:
         real_size = 4 if single else 8
         if status := _EXECUTE[single](
-            self._handle.address,
+            self._handle._as_parameter_,
             code,
-            address(source),
-            source.nbytes // real_size,
-            address(target),
-            target.nbytes // real_size,
+            pointer(source),
+            c_int64(source.nbytes // real_size),
+            pointer(target),
+            c_int64(target.nbytes // real_size),
             add,
         ):
             fail(status)
@@ -314,9 +312,9 @@ class Plan(Solver):
             "solve_report",
             "plan_solve_f32" if single else "plan_solve",
             self._handle,
-            maps.ctypes,
+            pointer(maps),
             c_int64(maps.size),
-            alm.ctypes,
+            pointer(alm),
             c_int64(real_count(alm)),
             byref(options),
         )

@@ -125,6 +125,7 @@ class TuningEntry(Structure):
         ("rings_per_chunk", c_int64 * 2),
         ("default_seconds", c_double * 2),
         ("tuned_seconds", c_double * 2),
+        ("sampled", c_int),
     )
 
 

@@ -29,7 +29,9 @@ class TuningEntry:
     orders_per_group, rings_per_tile, steps_per_block, rings_per_chunk
         The block sizes.
     default_seconds, tuned_seconds : pair of float
-        For a large problem these are the times of a sample of it.
+        The times with the backend's defaults and with these block sizes.
+    sampled : bool
+        Whether those are the times of a sample of the problem, as for large ones.
     """
 
     backend: str
@@ -44,6 +46,7 @@ class TuningEntry:
     rings_per_chunk: tuple[int, int]
     default_seconds: tuple[float, float]
     tuned_seconds: tuple[float, float]
+    sampled: bool
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,11 @@ def test_well_formed_arrays_are_not_copied(form):
     assert peak_bytes(alm) < alm.nbytes / 4 < alm.nbytes <= peak_bytes(alm[::-1])
 
 
+def test_the_quick_way_to_an_arrays_address():
+    for array in (MAPS, MAPS[2:], read_only(MAPS), np.ma.array(MAPS[1]), np.empty(0)):
+        assert ts._arrays.pointer(array).value == array.ctypes.data
+
+
 def overlapping():
     memory = np.zeros(100)
     PLAN.analysis(memory[:90].reshape(2, 5, 9), memory[40:].view(complex).reshape(2, 15))

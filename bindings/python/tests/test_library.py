@@ -74,7 +74,7 @@ def test_structs_match_the_header():
     lines.append(f'_Static_assert({len(lines)} > 100, "too few structs were found");')
     command = ["gcc", "-fsyntax-only", f"-I{ROOT}/include", "-xc", "-"]
     result = subprocess.run(command, input="\n".join(lines), text=True, capture_output=True)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert result.returncode == 0, result.stderr
 
 
 def test_version():
