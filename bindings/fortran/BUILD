@@ -7,6 +7,8 @@ package(default_visibility = [
 genrule(
     name = "fortran",
     srcs = [
+        # In the order of use.
+        "c_types.f90",
         "c_api.f90",
         "procedures.f90",
     ],

@@ -1,201 +1,12 @@
-! The C API of tesseral/tesseral.h, name by name. Handles and reports are of type(c_ptr), and an
+! The functions of tesseral/tesseral.h, name by name. Handles and reports are of type(c_ptr), and an
 ! optional argument that is left out stands for NULL.
+!
+! Each interface is written out: through `procedure(shared), bind(c)`, gfortran 12 loses `value`
+! from the second call on.
 module tesseral_c
   use, intrinsic :: iso_c_binding
+  use tesseral_c_types
   implicit none
-
-  integer(c_int), parameter :: TESSERAL_OK = 0, &
-      TESSERAL_ERROR_INVALID_ARGUMENT = 1, &
-      TESSERAL_ERROR_LIMIT_EXCEEDED = 2, &
-      TESSERAL_ERROR_OUT_OF_MEMORY = 3, &
-      TESSERAL_ERROR_NO_BACKEND = 4, &
-      TESSERAL_ERROR_IO = 5, &
-      TESSERAL_ERROR_MPI = 6, &
-      TESSERAL_ERROR_INTERNAL = 7
-  integer(c_int), parameter :: TESSERAL_KIND_CUSTOM = 0, &
-      TESSERAL_KIND_HEALPIX = 1, &
-      TESSERAL_KIND_GAUSS_LEGENDRE = 2, &
-      TESSERAL_KIND_REDUCED_GAUSS_LEGENDRE = 3, &
-      TESSERAL_KIND_FEJER1 = 4, &
-      TESSERAL_KIND_FEJER2 = 5, &
-      TESSERAL_KIND_CLENSHAW_CURTIS = 6, &
-      TESSERAL_KIND_MCEWEN_WIAUX = 7, &
-      TESSERAL_KIND_DRISCOLL_HEALY = 8
-  integer(c_int), parameter :: TESSERAL_HARMONICS_COMPLEX = 0, &
-      TESSERAL_HARMONICS_REAL = 1
-  integer(c_int), parameter :: TESSERAL_PACKING_NONE = 0, &
-      TESSERAL_PACKING_PACKED_M0 = 1
-  integer(c_int), parameter :: TESSERAL_PRECISION_FLOAT64 = 0, &
-      TESSERAL_PRECISION_FLOAT32 = 1
-  integer(c_int), parameter :: TESSERAL_TUNING_CACHED = 0, &
-      TESSERAL_TUNING_MEASURE = 1, &
-      TESSERAL_TUNING_OFF = 2
-  integer(c_int), parameter :: TESSERAL_WRITE_OVERWRITE = 0, &
-      TESSERAL_WRITE_ADD = 1
-  integer(c_int), parameter :: TESSERAL_OP_SYNTHESIS = 0, &
-      TESSERAL_OP_ADJOINT_SYNTHESIS = 1, &
-      TESSERAL_OP_ANALYSIS = 2, &
-      TESSERAL_OP_ADJOINT_ANALYSIS = 3, &
-      TESSERAL_OP_GRADIENT = 4, &
-      TESSERAL_OP_ADJOINT_GRADIENT = 5, &
-      TESSERAL_OP_ALM_TO_PHASES = 6, &
-      TESSERAL_OP_ADJOINT_ALM_TO_PHASES = 7, &
-      TESSERAL_OP_PHASES_TO_MAP = 8, &
-      TESSERAL_OP_ADJOINT_PHASES_TO_MAP = 9
-  integer(c_int), parameter :: TESSERAL_WARNING_NOT_CONVERGED = 1, &
-      TESSERAL_WARNING_UNRESOLVED = 2, &
-      TESSERAL_WARNING_CUT_SKY = 4, &
-      TESSERAL_WARNING_TOLERANCE_RAISED = 8
-
-  type, bind(c) :: tesseral_plan_options
-    integer(c_size_t) :: struct_size = 0
-    integer(c_int64_t) :: spin
-    integer(c_int) :: e_only, threads
-    type(c_ptr) :: backend
-    integer(c_int) :: tuning, compute
-    integer(c_int64_t) :: memory_budget
-  end type
-
-  type, bind(c) :: tesseral_solve_options
-    integer(c_size_t) :: struct_size = 0
-    real(c_double) :: tol
-    integer(c_int64_t) :: max_iterations
-    type(c_ptr) :: weights
-    integer(c_int64_t) :: weights_size
-    integer(c_int) :: use_guess
-    type(c_funptr) :: progress
-    type(c_ptr) :: progress_data
-  end type
-
-  type, bind(c) :: tesseral_solve_report
-    integer(c_int64_t) :: iterations, transforms
-    real(c_double) :: residual, misfit
-    integer(c_int) :: converged, warnings
-    integer(c_int64_t) :: batch
-    type(c_ptr) :: fields
-  end type
-
-  type, bind(c) :: tesseral_strings
-    integer(c_int64_t) :: count
-    type(c_ptr) :: items
-  end type
-
-  type, bind(c) :: tesseral_backend_info
-    type(c_ptr) :: name, path
-    integer(c_int) :: usable
-    type(c_ptr) :: reason
-    integer(c_int64_t) :: priority
-    type(tesseral_strings) :: required_features
-  end type
-
-  type, bind(c) :: tesseral_info
-    type(c_ptr) :: json, cpu_model
-    type(tesseral_strings) :: cpu_features, search_path
-    integer(c_int64_t) :: nbackends
-    type(c_ptr) :: backends, backend, backend_reason, tuning_cache
-  end type
-
-  type, bind(c) :: tesseral_conformance
-    type(c_ptr) :: backend
-    integer(c_int64_t) :: checks
-    type(tesseral_strings) :: failures
-    integer(c_int) :: passed
-  end type
-
-  type, bind(c) :: tesseral_autotune_options
-    integer(c_size_t) :: struct_size = 0
-    real(c_double) :: seconds
-    type(c_ptr) :: backend
-    integer(c_int) :: threads, compute
-    type(c_funptr) :: progress
-    type(c_ptr) :: progress_data
-  end type
-
-  type, bind(c) :: tesseral_tuning_entry
-    type(c_ptr) :: backend
-    integer(c_int64_t) :: lmax, spin
-    integer(c_int) :: threads, compute, fastest
-    integer(c_int64_t) :: orders_per_group, rings_per_tile, steps_per_block(2), &
-        rings_per_chunk(2)
-    real(c_double) :: default_seconds(2), tuned_seconds(2)
-    integer(c_int) :: sampled
-  end type
-
-  type, bind(c) :: tesseral_tuning_report
-    type(c_ptr) :: json, tuning_cache
-    integer(c_int64_t) :: nentries
-    type(c_ptr) :: entries
-    type(tesseral_strings) :: warnings
-  end type
-
-  ! Give c_funloc() of such a procedure as `progress`.
-  abstract interface
-    integer(c_int) function tesseral_solve_progress(data, iterations, residual) bind(c)
-      import
-      type(c_ptr), value :: data
-      integer(c_int64_t), value :: iterations
-      real(c_double), value :: residual
-    end function
-    subroutine tesseral_progress(fraction, activity, data) bind(c)
-      import
-      real(c_double), value :: fraction
-      character(kind=c_char), intent(in) :: activity(*)
-      type(c_ptr), value :: data
-    end subroutine
-  end interface
-
-  ! Signatures that several functions share.
-  abstract interface
-    integer(c_int) function tesseral_rectangular_grid(nrings, nphi, phi0, grid) bind(c)
-      import
-      integer(c_int64_t), value :: nrings, nphi
-      real(c_double), value :: phi0
-      type(c_ptr), intent(out) :: grid
-    end function
-    subroutine tesseral_destructor(handle) bind(c)
-      import
-      type(c_ptr), value :: handle
-    end subroutine
-    integer(c_int) function tesseral_int_property(handle) bind(c)
-      import
-      type(c_ptr), value :: handle
-    end function
-    integer(c_int64_t) function tesseral_int64_property(handle) bind(c)
-      import
-      type(c_ptr), value :: handle
-    end function
-    type(c_ptr) function tesseral_pointer_property(handle) bind(c)
-      import
-      type(c_ptr), value :: handle
-    end function
-    integer(c_int) function tesseral_field_shape(plan, op, components, reals) bind(c)
-      import
-      type(c_ptr), value :: plan
-      integer(c_int), value :: op
-      integer(c_int64_t), intent(out) :: components, reals
-    end function
-  end interface
-
-  procedure(tesseral_rectangular_grid), bind(c) :: tesseral_grid_gauss_legendre, &
-      tesseral_grid_fejer1, tesseral_grid_fejer2, tesseral_grid_clenshaw_curtis, &
-      tesseral_grid_mcewen_wiaux, tesseral_grid_driscoll_healy
-  procedure(tesseral_destructor), bind(c) :: tesseral_grid_destroy, tesseral_alm_layout_destroy, &
-      tesseral_plan_destroy, tesseral_solve_report_destroy, tesseral_info_destroy, &
-      tesseral_conformance_destroy, tesseral_tuning_report_destroy
-  procedure(tesseral_int_property), bind(c) :: tesseral_grid_kind, tesseral_alm_layout_harmonics, &
-      tesseral_alm_layout_packing, tesseral_plan_e_only, tesseral_plan_threads, &
-      tesseral_plan_compute
-  procedure(tesseral_int64_property), bind(c) :: tesseral_grid_nrings, tesseral_grid_npix, &
-      tesseral_grid_size, tesseral_grid_ndim, tesseral_alm_layout_lmax, tesseral_alm_layout_mmax, &
-      tesseral_alm_layout_size, tesseral_alm_layout_norders, tesseral_alm_layout_stride, &
-      tesseral_plan_spin
-  procedure(tesseral_pointer_property), bind(c) :: tesseral_grid_shape, tesseral_grid_theta, &
-      tesseral_grid_cos_theta, tesseral_grid_sin_theta, tesseral_grid_nphi, tesseral_grid_phi0, &
-      tesseral_grid_weights, tesseral_grid_offsets, tesseral_grid_strides, &
-      tesseral_alm_layout_orders, tesseral_alm_layout_offsets, tesseral_plan_grid, &
-      tesseral_plan_layout, tesseral_plan_backend
-  procedure(tesseral_field_shape), bind(c) :: tesseral_plan_input_shape, &
-      tesseral_plan_output_shape
 
   interface
     type(c_ptr) function tesseral_version() bind(c)
@@ -210,9 +21,45 @@ module tesseral_c
       real(c_double), intent(in), optional :: ring_weights(*)
       type(c_ptr), intent(out) :: grid
     end function
+    integer(c_int) function tesseral_grid_gauss_legendre(nrings, nphi, phi0, grid) bind(c)
+      import
+      integer(c_int64_t), value :: nrings, nphi
+      real(c_double), value :: phi0
+      type(c_ptr), intent(out) :: grid
+    end function
     integer(c_int) function tesseral_grid_reduced_gauss_legendre(lmax, spin, grid) bind(c)
       import
       integer(c_int64_t), value :: lmax, spin
+      type(c_ptr), intent(out) :: grid
+    end function
+    integer(c_int) function tesseral_grid_fejer1(nrings, nphi, phi0, grid) bind(c)
+      import
+      integer(c_int64_t), value :: nrings, nphi
+      real(c_double), value :: phi0
+      type(c_ptr), intent(out) :: grid
+    end function
+    integer(c_int) function tesseral_grid_fejer2(nrings, nphi, phi0, grid) bind(c)
+      import
+      integer(c_int64_t), value :: nrings, nphi
+      real(c_double), value :: phi0
+      type(c_ptr), intent(out) :: grid
+    end function
+    integer(c_int) function tesseral_grid_clenshaw_curtis(nrings, nphi, phi0, grid) bind(c)
+      import
+      integer(c_int64_t), value :: nrings, nphi
+      real(c_double), value :: phi0
+      type(c_ptr), intent(out) :: grid
+    end function
+    integer(c_int) function tesseral_grid_mcewen_wiaux(nrings, nphi, phi0, grid) bind(c)
+      import
+      integer(c_int64_t), value :: nrings, nphi
+      real(c_double), value :: phi0
+      type(c_ptr), intent(out) :: grid
+    end function
+    integer(c_int) function tesseral_grid_driscoll_healy(nrings, nphi, phi0, grid) bind(c)
+      import
+      integer(c_int64_t), value :: nrings, nphi
+      real(c_double), value :: phi0
       type(c_ptr), intent(out) :: grid
     end function
     integer(c_int) function tesseral_grid_from_rings(nrings, theta, nphi, phi0, weights, grid) &
@@ -229,6 +76,66 @@ module tesseral_c
       type(c_ptr), value :: rings
       integer(c_int64_t), intent(in) :: offsets(*), strides(*)
       type(c_ptr), intent(out) :: grid
+    end function
+    subroutine tesseral_grid_destroy(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end subroutine
+    integer(c_int) function tesseral_grid_kind(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    integer(c_int64_t) function tesseral_grid_nrings(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    integer(c_int64_t) function tesseral_grid_npix(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    integer(c_int64_t) function tesseral_grid_size(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_shape(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    integer(c_int64_t) function tesseral_grid_ndim(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_theta(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_cos_theta(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_sin_theta(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_nphi(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_phi0(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_weights(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_offsets(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
+    end function
+    type(c_ptr) function tesseral_grid_strides(grid) bind(c)
+      import
+      type(c_ptr), value :: grid
     end function
     integer(c_int) function tesseral_grid_exact_lmax(grid, mmax, spin, lmax) bind(c)
       import
@@ -264,6 +171,46 @@ module tesseral_c
       integer(c_int), value :: harmonics, packing
       type(c_ptr), intent(out) :: layout
     end function
+    subroutine tesseral_alm_layout_destroy(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end subroutine
+    integer(c_int64_t) function tesseral_alm_layout_lmax(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    integer(c_int64_t) function tesseral_alm_layout_mmax(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    integer(c_int64_t) function tesseral_alm_layout_size(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    integer(c_int64_t) function tesseral_alm_layout_norders(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    type(c_ptr) function tesseral_alm_layout_orders(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    type(c_ptr) function tesseral_alm_layout_offsets(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    integer(c_int64_t) function tesseral_alm_layout_stride(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    integer(c_int) function tesseral_alm_layout_harmonics(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
+    integer(c_int) function tesseral_alm_layout_packing(layout) bind(c)
+      import
+      type(c_ptr), value :: layout
+    end function
     integer(c_int) function tesseral_alm_layout_index(layout, l, m, index) bind(c)
       import
       type(c_ptr), value :: layout
@@ -281,6 +228,10 @@ module tesseral_c
       type(tesseral_plan_options), intent(in), optional :: options
       type(c_ptr), intent(out) :: plan
     end function
+    subroutine tesseral_plan_destroy(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end subroutine
     integer(c_int) function tesseral_plan_memory_needed(grid, layout, options, batch, arrays, &
         bytes) bind(c)
       import
@@ -289,6 +240,46 @@ module tesseral_c
       integer(c_int64_t), value :: batch
       integer(c_int), value :: arrays
       integer(c_int64_t), intent(out) :: bytes
+    end function
+    type(c_ptr) function tesseral_plan_grid(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    type(c_ptr) function tesseral_plan_layout(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int64_t) function tesseral_plan_spin(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int) function tesseral_plan_e_only(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int) function tesseral_plan_threads(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int) function tesseral_plan_compute(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    type(c_ptr) function tesseral_plan_backend(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int) function tesseral_plan_input_shape(plan, op, components, reals) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int), value :: op
+      integer(c_int64_t), intent(out) :: components, reals
+    end function
+    integer(c_int) function tesseral_plan_output_shape(plan, op, components, reals) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int), value :: op
+      integer(c_int64_t), intent(out) :: components, reals
     end function
     integer(c_int) function tesseral_plan_execute(plan, op, in, in_size, out, out_size, write) &
         bind(c)
@@ -349,6 +340,10 @@ module tesseral_c
       type(tesseral_solve_options), intent(in), optional :: options
       type(c_ptr), intent(out) :: report
     end function
+    subroutine tesseral_solve_report_destroy(report) bind(c)
+      import
+      type(c_ptr), value :: report
+    end subroutine
     type(c_ptr) function tesseral_describe_warning(warning) bind(c)
       import
       integer(c_int), value :: warning
@@ -357,6 +352,10 @@ module tesseral_c
       import
       type(c_ptr), intent(out) :: info
     end function
+    subroutine tesseral_info_destroy(info) bind(c)
+      import
+      type(c_ptr), value :: info
+    end subroutine
     integer(c_int) function tesseral_check_backend(path, progress, progress_data, report) bind(c)
       import
       character(kind=c_char), intent(in) :: path(*)
@@ -364,6 +363,10 @@ module tesseral_c
       type(c_ptr), value :: progress_data
       type(c_ptr), intent(out) :: report
     end function
+    subroutine tesseral_conformance_destroy(report) bind(c)
+      import
+      type(c_ptr), value :: report
+    end subroutine
     subroutine tesseral_autotune_options_init(options, struct_size) bind(c)
       import
       type(tesseral_autotune_options), intent(out) :: options
@@ -386,6 +389,10 @@ module tesseral_c
       import
       type(c_ptr), intent(out) :: report
     end function
+    subroutine tesseral_tuning_report_destroy(report) bind(c)
+      import
+      type(c_ptr), value :: report
+    end subroutine
     integer(c_int) function tesseral_clear_tuning() bind(c)
       import
     end function
