@@ -1,0 +1,37 @@
+load("//tools:test.bzl", "tesseral_py_test", "tesseral_test")
+
+tesseral_test(
+    name = "c_api_test",
+    srcs = ["c_api_test.cc"],
+    sanitize = True,
+    deps = [
+        "//:tesseral",
+        "//tests/support",
+    ],
+)
+
+# It loads Debian's libsharp at run time, beside ours.
+tesseral_test(
+    name = "libsharp_test",
+    srcs = ["libsharp_test.cc"],
+    linkopts = ["-ldl"],
+    sanitize = True,
+    deps = [
+        "//:tesseral",
+        "//bindings/libsharp:serial",
+        "//tests/support",
+        "//tests/support:backends",
+    ],
+)
+
+tesseral_py_test(
+    name = "installed_test",
+    srcs = [
+        "test_fortran.py",
+        "test_libsharp_drop_in.py",
+    ],
+    data = [
+        "fortran_user.f90",
+        "libsharp_user.cc",
+    ],
+)
