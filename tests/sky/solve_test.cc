@@ -8,6 +8,7 @@
 #include <numbers>
 #include <vector>
 
+#include "sky/fit_problem.h"
 #include "tesseral/healpix.h"
 #include "tests/support/backends.h"
 #include "tests/support/direct_sums.h"
@@ -162,6 +163,12 @@ TEST(Solve, WarnsWhereASmallResidualProvesNothing) {
   EXPECT_TRUE(warns(rings_between(0, 3.14, 6, 13), 6, SolveWarning::unresolved));
   EXPECT_TRUE(warns(rings_between(0, 3.14, 9, 10), 6, SolveWarning::unresolved));
   EXPECT_TRUE(warns(rings_between(0, 2, 12, 13), 6, SolveWarning::cut_sky));
+  const auto warnings_at_nside_512 = [](std::int64_t lmax) {
+    const Plan plan(Grid::healpix(512), AlmLayout::triangular(lmax, 0));
+    return sky::make_fit_problem(plan).warnings;
+  };
+  EXPECT_EQ(warnings_at_nside_512(1280), 0U);
+  EXPECT_NE(warnings_at_nside_512(1320), 0U);
   EXPECT_NE(std::string(describe(SolveWarning::unresolved)).find("2.6 nside"), std::string::npos);
 }
 
