@@ -42,7 +42,11 @@ void print_info(const Info& found) {
   std::printf("Tuning cache: %s\n", found.tuning_cache.empty() ? "none; set TESSERAL_CACHE_DIR"
                                                                : found.tuning_cache.c_str());
   const auto tuning = stored_tuning();
-  print_tuning(*tuning);
+  TuningReport in_force;
+  for (const auto& entry : tuning->entries) {
+    if (entry->fastest || entry->backend == found.backend) in_force.entries.push_back(entry);
+  }
+  print_tuning(in_force);
   for (const std::string& warning : tuning->warnings) std::printf("  Note: %s\n", warning.c_str());
 }
 

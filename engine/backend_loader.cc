@@ -75,6 +75,9 @@ const LoadedBackend& load_backend(const BackendInfo& file) {
   const std::lock_guard lock(mutex);
   auto found = loaded.find(file.path);
   if (found == loaded.end()) {
+    // The file may have been replaced since it was inspected.
+    const BackendInfo now = inspect_backend(file.path, {"", file.required_features});
+    if (!now.usable || now.name != file.name) refuse("has changed since it was found");
     std::string identity = backend_identity(file.path);
     const LoadedBackend backend{open_library(file.path), std::move(identity)};
     found = loaded.emplace(file.path, backend).first;

@@ -87,7 +87,7 @@ std::vector<Move> list_moves(const SearchSpace& space) {
 }
 
 // The least times of each in a few alternating rounds.
-std::pair<Seconds, Seconds> compare(const Timer& best, const Timer& trial) {
+std::array<Seconds, 2> compare(const Timer& best, const Timer& trial) {
   Seconds old_time = {INFINITY, INFINITY};
   Seconds new_time = old_time;
   const auto keep_least = [](Seconds& least, const Seconds& run) {
@@ -124,7 +124,7 @@ Duel duel(const Timer& incumbent, const Timer& challenger, double deadline, cons
   const auto wins = std::ranges::count_if(ratios, [](double ratio) { return ratio < 1; });
   Duel result{medians(old_runs), medians(new_runs)};
   result.challenger_wins = median(ratios) < 1 - kMinGain &&
-                           total(result.challenger) < total(result.incumbent) &&
+                           total(result.challenger) < (1 - kMinGain) * total(result.incumbent) &&
                            chance_of_luck(wins, ratios.size()) < kMaxChanceOfLuck;
   return result;
 }

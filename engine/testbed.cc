@@ -9,7 +9,8 @@
 namespace tesseral::engine {
 namespace {
 
-constexpr std::int64_t kMinSampleLmax = 63;
+// Below this, the larger blocks would hold a whole sample, and it could not tell them apart.
+constexpr std::int64_t kMinSampleLmax = 383;
 constexpr std::int64_t kOrdersPerThread = 32;
 // Shorter runs are repeated, since the clock and stray interrupts would dominate them.
 constexpr double kMinTimedSeconds = 2e-4;

@@ -17,7 +17,7 @@ constexpr double kFewestRunsPerSearch = 40;
 // Grows a sample until a search on it fills the time. The whole problem is worth a shorter search,
 // since it alone shows the best rings_per_chunk.
 std::unique_ptr<Testbed> fit_testbed(const TuningJob& job, const Clock& clock) {
-  constexpr double kFirstTerms = 2e5;
+  constexpr double kFirstTerms = 8e6;  // All of lmax 255.
   constexpr double kMaxGrowth = 16;
   const TuningTask& task = *job.task;
   const Configuration defaults = job.backend->configuration(task.problem.compute);
