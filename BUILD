@@ -8,6 +8,7 @@ package(default_visibility = ["//visibility:public"])
 exports_files([
     "LICENSE",
     "README.md",
+    "docs/backends.md",
     "docs/python.md",
 ])
 

@@ -1,0 +1,1 @@
+exports_files(["my_backend.cc"])

@@ -1,0 +1,63 @@
+load("@rules_cc//cc:defs.bzl", "cc_toolchain", "cc_toolchain_suite")
+load("//tools:cc.bzl", "tesseral_binary")
+load(":cross.bzl", "cross_built", "toolchain_config")
+
+package(default_visibility = ["//visibility:public"])
+
+# The `tesseral` command would need libraries that the cross compiler does not come with.
+tesseral_binary(
+    name = "check_chosen_backend",
+    srcs = ["check_chosen_backend.cc"],
+    tags = ["manual"],
+    deps = ["//conformance"],
+)
+
+cross_built(
+    name = "check",
+    optimise = False,
+    tags = ["manual"],
+    target = ":check_chosen_backend",
+)
+
+cross_built(
+    name = "neon.so",
+    tags = ["manual"],
+    target = "//backends/neon",
+)
+
+platform(
+    name = "platform",
+    constraint_values = [
+        "@platforms//cpu:aarch64",
+        "@platforms//os:linux",
+    ],
+)
+
+filegroup(name = "nothing")
+
+toolchain_config(name = "config")
+
+cc_toolchain(
+    name = "toolchain",
+    all_files = ":nothing",
+    compiler_files = ":nothing",
+    dwp_files = ":nothing",
+    linker_files = ":nothing",
+    objcopy_files = ":nothing",
+    strip_files = ":nothing",
+    tags = ["manual"],
+    toolchain_config = ":config",
+)
+
+cc_toolchain_suite(
+    name = "toolchains",
+    tags = ["manual"],
+    toolchains = {"aarch64": ":toolchain"},
+)
+
+toolchain(
+    name = "registration",
+    target_compatible_with = ["@platforms//cpu:aarch64"],
+    toolchain = ":toolchain",
+    toolchain_type = "@bazel_tools//tools/cpp:toolchain_type",
+)

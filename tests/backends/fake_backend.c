@@ -1,0 +1,95 @@
+/* A backend for tests, which copy this file and rewrite its header. It borrows the kernels of
+ * $FAKE_BACKEND_KERNELS, if that is set, and misbehaves as its name says. Unlike a real backend it
+ * has an initialiser, which creates "<its path>.ran". */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <fenv.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "backends/api/backend.h"
+
+static const tesseral_kernels* real;
+static tesseral_kernels kernels;
+
+const tesseral_backend tesseral_backend_entry = {TESSERAL_BACKEND_ABI_VERSION,
+                                                 sizeof(tesseral_backend),
+                                                 "fake_backend_name",
+                                                 "",
+                                                 1,
+                                                 &kernels,
+                                                 0};
+
+static void spoil(const tesseral_legendre_job* job) {
+  if (job->phases.npairs > 0) *(double*)job->phases.rows += 1e-3;
+}
+
+static void wrong(const tesseral_legendre_job* job) {
+  real->legendre_synthesis(job);
+  spoil(job);
+}
+
+static void wrong_unless_default(const tesseral_legendre_job* job) {
+  real->legendre_synthesis(job);
+  if (job->steps_per_block != kernels.steps_per_block.default_value) spoil(job);
+}
+
+static void crash(const tesseral_legendre_job* job) {
+  (void)job;
+  raise(SIGSEGV);
+}
+
+static void slow(const tesseral_legendre_job* job) {
+  usleep(3000);
+  real->legendre_synthesis(job);
+}
+
+static void slow_by_default(const tesseral_legendre_job* job) {
+  if (job->steps_per_block == kernels.steps_per_block.default_value) usleep(3000);
+  real->legendre_synthesis(job);
+}
+
+static void never_called(void) { abort(); }
+
+static void make_table_without_kernels(void) {
+  const tesseral_block_size size = {8, {4, 8, 16}};
+  void (*const function)(void) = never_called;
+  for (size_t at = 0; at < sizeof kernels; at += sizeof function) {
+    memcpy((char*)&kernels + at, &function, sizeof function);
+  }
+  kernels.struct_size = sizeof kernels;
+  kernels.orders_per_group = kernels.rings_per_tile = size;
+  kernels.steps_per_block = kernels.rings_per_chunk = size;
+}
+
+__attribute__((constructor)) static void initialise(void) {
+  Dl_info self;
+  char marker[4096];
+  dladdr(&kernels, &self);
+  snprintf(marker, sizeof marker, "%s.ran", self.dli_fname);
+  FILE* file = fopen(marker, "w");
+  if (file != NULL) fclose(file);
+
+  const char* lender = getenv("FAKE_BACKEND_KERNELS");
+  if (lender != NULL) {
+    const tesseral_backend* entry = dlsym(dlopen(lender, RTLD_NOW), TESSERAL_BACKEND_ENTRY_NAME);
+    real = entry->float64;
+    kernels = *real;
+  } else {
+    make_table_without_kernels();
+  }
+
+  /* The compiler must not assume the name that it was given. */
+  const char* volatile name = tesseral_backend_entry.name;
+  if (strcmp(name, "wrong") == 0) kernels.legendre_synthesis = wrong;
+  if (strcmp(name, "wrong_unless_default") == 0) kernels.legendre_synthesis = wrong_unless_default;
+  if (strcmp(name, "crash") == 0) kernels.legendre_synthesis = crash;
+  if (strcmp(name, "slow") == 0) kernels.legendre_synthesis = slow;
+  if (strcmp(name, "slow_by_default") == 0) kernels.legendre_synthesis = slow_by_default;
+  if (strcmp(name, "incomplete") == 0) kernels.resample = NULL;
+  if (strcmp(name, "bad_default") == 0) kernels.rings_per_tile.default_value = 7777;
+  if (strcmp(name, "rounds_up") == 0) fesetround(FE_UPWARD);
+}
