@@ -33,7 +33,7 @@ class Fit:
     residual : float
         ``|Y' W (maps - Y alm)| / |maps|`` for synthesis Y and weights W: zero at the best fit.
     misfit : float
-        ``|maps - Y alm| / |maps|`` in the norm of W: what the fit leaves unexplained.
+        ``|maps - Y alm| / |maps|`` in the norm of W: at most this part is left unexplained.
     converged : bool
         Whether the residual reached the tolerance.
     warnings : dict of str
@@ -124,7 +124,7 @@ class Solver(Operators):
             True or 1 where a pixel counts, as in HEALPix's mask files. The others may hold
             anything. It has the shape of one map, or leading axes that broadcast to `maps`.
         weights : array_like, optional
-            Factors, such as inverse variances, on the grid's weights. Shaped like `mask`.
+            Factors, such as inverse variances, on the pixels' areas. Shaped like `mask`.
         guess : array_like of shape alm_shape or (..., *alm_shape), optional
             Where to start. It is not changed.
         progress : callable, optional

@@ -31,7 +31,7 @@ class TuningEntry:
     default_seconds, tuned_seconds : pair of float
         The times with the backend's defaults and with these block sizes.
     sampled : bool
-        Whether those are the times of a sample of the problem, as for large ones.
+        Whether those are estimates, scaled up from a part of the problem.
     """
 
     backend: str
