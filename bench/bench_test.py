@@ -1,7 +1,6 @@
 """Runs every kind of benchmark at a small size. Times are not judged."""
 
 import json
-import os
 import subprocess
 import sys
 
@@ -17,9 +16,6 @@ def output_of(*command):
 
 
 def test_every_family_of_rows_reports_its_figure(monkeypatch):
-    monkeypatch.setenv(
-        "TESSERAL_BACKEND_PATH", os.environ["TESSERAL_PREFIX"] + "/lib/tesseral/backends"
-    )
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     small = "--benchmark_filter=lmax:63/|^product.*lmax:255/"
     rows = json.loads(output_of("bench/bench", small, "--benchmark_format=json"))["benchmarks"]

@@ -36,7 +36,7 @@ std::int64_t process_status_bytes(const std::string& key) {
                  "xmm9", "xmm10", "xmm11", "xmm12")
 
 double fma_rate(int bits) {
-  constexpr std::int64_t kRounds = 4'000'000;
+  constexpr std::int64_t kRounds = 1'000'000;
   const double operand = 0.3;
   std::int64_t rounds = kRounds;
   const Stopwatch stopwatch;
