@@ -55,5 +55,5 @@ def tesseral_sh_test(name, src, installers = ["//:install"], **kwargs):
 
 def tesseral_py_test(name, srcs, installers = ["//:install"], **kwargs):
     """Runs pytest on `srcs`, likewise. The tree's Python package is on PYTHONPATH."""
-    pytest = ["/usr/bin/python3", "-m", "pytest", "-q", "-p", "no:cacheprovider"]
+    pytest = ["/usr/bin/python3", "-m", "pytest", "-q", "--tb=short", "-p", "no:cacheprovider"]
     _installed_test(name, pytest, srcs, installers, **kwargs)
