@@ -33,11 +33,13 @@ constexpr int kThisByteOrder =
 // Bounds what a damaged header can make us allocate.
 constexpr std::uint64_t kMaxTableBytes = std::uint64_t{64} << 20;
 
-[[noreturn]] void refuse(const std::string& reason) { throw Error(ErrorCode::no_backend, reason); }
+[[noreturn]] void refuse_file(const std::string& reason) {
+  throw Error(ErrorCode::no_backend, reason);
+}
 
 template <typename T>
 std::vector<T> read_table(const File& file, std::uint64_t offset, std::uint64_t count) {
-  if (count > kMaxTableBytes / sizeof(T)) refuse("is damaged: a table has an absurd size");
+  if (count > kMaxTableBytes / sizeof(T)) refuse_file("is damaged: a table has an absurd size");
   const std::string bytes = file.read(offset, count * sizeof(T));
   std::vector<T> table(count);
   std::ranges::copy(bytes, reinterpret_cast<char*>(table.data()));
@@ -51,21 +53,21 @@ std::string machine_name(int machine) {
 }
 
 Elf64_Ehdr read_elf_header(const File& file) {
-  if (file.size() == 0) refuse("is empty");
+  if (file.size() == 0) refuse_file("is empty");
   const std::string magic = file.read(0, std::min<std::uint64_t>(file.size(), SELFMAG));
-  if (!std::string_view(ELFMAG).starts_with(magic)) refuse("is not an ELF file");
+  if (!std::string_view(ELFMAG).starts_with(magic)) refuse_file("is not an ELF file");
   const auto header = read_table<Elf64_Ehdr>(file, 0, 1)[0];
   if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_ident[EI_DATA] != kThisByteOrder) {
-    refuse("is for another architecture: its word size or byte order differs");
+    refuse_file("is for another architecture: its word size or byte order differs");
   }
   if (kThisMachine != EM_NONE && header.e_machine != kThisMachine) {
-    refuse("is for another architecture: " + machine_name(header.e_machine) + ", not " +
-           machine_name(kThisMachine));
+    refuse_file("is for another architecture: " + machine_name(header.e_machine) + ", not " +
+                machine_name(kThisMachine));
   }
-  if (header.e_type != ET_DYN) refuse("is not a shared object");
-  if (header.e_shnum == 0) refuse("has no section headers");
+  if (header.e_type != ET_DYN) refuse_file("is not a shared object");
+  if (header.e_shnum == 0) refuse_file("has no section headers");
   if (header.e_phentsize != sizeof(Elf64_Phdr) || header.e_shentsize != sizeof(Elf64_Shdr)) {
-    refuse("is damaged: its ELF header is not valid");
+    refuse_file("is damaged: its ELF header is not valid");
   }
   return header;
 }
@@ -86,7 +88,7 @@ Elf64_Sym find_entry_symbol(const File& file, const Elf64_Ehdr& header) {
       }
     }
   }
-  refuse("has no entry point: it does not export the constant " TESSERAL_BACKEND_ENTRY_NAME);
+  refuse_file("has no entry point: it does not export the constant " TESSERAL_BACKEND_ENTRY_NAME);
 }
 
 // The pointers in the result are not valid.
@@ -101,19 +103,20 @@ tesseral_backend read_entry(const File& file) {
   const auto home = std::ranges::find_if(segments, [&](const Elf64_Phdr& segment) {
     return symbol.st_value - segment.p_vaddr < segment.p_filesz;
   });
-  if (home == segments.end()) refuse("has an entry point that is filled in at run time");
+  if (home == segments.end()) refuse_file("has an entry point that is filled in at run time");
 
   tesseral_backend entry{};
   const std::string bytes = file.read(home->p_offset + (symbol.st_value - home->p_vaddr),
                                       std::min<std::uint64_t>(symbol.st_size, sizeof entry));
   std::memcpy(&entry, bytes.data(), bytes.size());
   if (entry.abi_version != TESSERAL_BACKEND_ABI_VERSION) {
-    refuse("has the unknown ABI version " + std::to_string(entry.abi_version) +
-           "; this release knows version " + std::to_string(TESSERAL_BACKEND_ABI_VERSION));
+    refuse_file("has the unknown ABI version " + std::to_string(entry.abi_version) +
+                "; this release knows version " + std::to_string(TESSERAL_BACKEND_ABI_VERSION));
   }
   constexpr std::size_t kFirstSize = offsetof(tesseral_backend, float32) + sizeof(void*);
   if (entry.struct_size < kFirstSize || entry.struct_size > symbol.st_size) {
-    refuse("has an entry point with the wrong struct_size " + std::to_string(entry.struct_size));
+    refuse_file("has an entry point with the wrong struct_size " +
+                std::to_string(entry.struct_size));
   }
   return entry;
 }
@@ -124,7 +127,7 @@ std::vector<std::string> read_words(std::string_view field, const std::string& w
       "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+. ";
   const std::size_t end = field.find_first_not_of(kPlain);
   if (end == std::string_view::npos || field[end] != '\0') {
-    refuse("has " + what + " with characters other than letters, digits and _-+.");
+    refuse_file("has " + what + " with characters other than letters, digits and _-+.");
   }
   return split(field.substr(0, end), ' ');
 }
@@ -139,7 +142,7 @@ BackendInfo inspect_backend(const std::string& path, const Cpu& cpu) {
   try {
     const tesseral_backend entry = read_entry(File(path, O_RDONLY));
     const auto name = read_words({entry.name, sizeof entry.name}, "a name");
-    if (name.size() != 1 || name[0] != entry.name) refuse("has a name that is not one word");
+    if (name.size() != 1 || name[0] != entry.name) refuse_file("has a name that is not one word");
     info.name = name[0];
     info.priority = entry.priority;
     info.required_features =

@@ -19,7 +19,9 @@ namespace {
 // Keeps the engine's products of block sizes far from overflow.
 constexpr std::int64_t kMaxBlockSize = std::int64_t{1} << 24;
 
-[[noreturn]] void refuse(const std::string& reason) { throw Error(ErrorCode::no_backend, reason); }
+[[noreturn]] void refuse_load(const std::string& reason) {
+  throw Error(ErrorCode::no_backend, reason);
+}
 
 bool is_candidate(const tesseral_block_size& size, std::int64_t value) {
   const auto values = candidates(size);
@@ -35,9 +37,9 @@ bool is_valid(const tesseral_block_size& size) {
 
 void check_kernels(const tesseral_kernels* kernels, const std::string& precision) {
   Dl_info owner{};
-  if (dladdr(kernels, &owner) == 0) refuse("has no table of " + precision + " kernels");
+  if (dladdr(kernels, &owner) == 0) refuse_load("has no table of " + precision + " kernels");
   if (const std::string fault = table_fault(*kernels); !fault.empty()) {
-    refuse("has a faulty table of " + precision + " kernels: " + fault);
+    refuse_load("has a faulty table of " + precision + " kernels: " + fault);
   }
 }
 
@@ -48,7 +50,8 @@ const tesseral_backend* open_library(const std::string& path) {
   auto library = std::make_unique<dll::shared_library>();
   try {
     library->load(path, dll::load_mode::rtld_now | dll::load_mode::rtld_local);
-    if (mode.changed()) refuse("changes the floating-point mode; build it without -ffast-math");
+    if (mode.changed())
+      refuse_load("changes the floating-point mode; build it without -ffast-math");
     const auto& entry = library->get<const tesseral_backend>(TESSERAL_BACKEND_ENTRY_NAME);
     check_kernels(entry.float64, "float64");
     if (entry.float32 != nullptr) check_kernels(entry.float32, "float32");
@@ -56,7 +59,7 @@ const tesseral_backend* open_library(const std::string& path) {
     kept.push_back(std::move(library));
     return &entry;
   } catch (const dll::fs::system_error& error) {
-    refuse(std::string("cannot be loaded: ") + error.what());
+    refuse_load(std::string("cannot be loaded: ") + error.what());
   }
 }
 
@@ -69,7 +72,7 @@ Configuration LoadedBackend::configuration(Precision compute) const {
 }
 
 const LoadedBackend& load_backend(const BackendInfo& file) {
-  if (!file.usable) refuse(file.reason);
+  if (!file.usable) refuse_load(file.reason);
   static std::mutex mutex;
   static auto& loaded = *new std::map<std::string, LoadedBackend>;
   const std::lock_guard lock(mutex);
@@ -77,7 +80,7 @@ const LoadedBackend& load_backend(const BackendInfo& file) {
   if (found == loaded.end()) {
     // The file may have been replaced since it was inspected.
     const BackendInfo now = inspect_backend(file.path, {"", file.required_features});
-    if (!now.usable || now.name != file.name) refuse("has changed since it was found");
+    if (!now.usable || now.name != file.name) refuse_load("has changed since it was found");
     std::string identity = backend_identity(file.path);
     const LoadedBackend backend{open_library(file.path), std::move(identity)};
     found = loaded.emplace(file.path, backend).first;

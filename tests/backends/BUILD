@@ -60,6 +60,7 @@ tesseral_test(
 
 tesseral_py_test(
     name = "installed_test",
+    timeout = "long",
     srcs = [
         "binaries_test.py",
         "commands_test.py",

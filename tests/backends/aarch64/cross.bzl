@@ -64,7 +64,7 @@ to_aarch64 = transition(
 def _cross_built(ctx):
     link = ctx.actions.declare_file(ctx.label.name)
     ctx.actions.symlink(output = link, target_file = ctx.files.target[0])
-    return [DefaultInfo(files = depset([link]))]
+    return [DefaultInfo(files = depset([link]), runfiles = ctx.runfiles([link]))]
 
 cross_built = rule(
     _cross_built,
