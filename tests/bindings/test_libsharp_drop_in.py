@@ -23,9 +23,9 @@ WITH_OURS = {"LD_LIBRARY_PATH": str(COMPAT)}
 
 
 def run(*command, env=None):
-    done = subprocess.run(
-        command, env=os.environ | (env or {}), capture_output=True, text=True, check=False
-    )
+    # Threads that spin while they wait make healpy's many small calls crawl on a busy machine.
+    env = os.environ | {"OMP_WAIT_POLICY": "passive", "OPENBLAS_NUM_THREADS": "1"} | (env or {})
+    done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
     return done
 
