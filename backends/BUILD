@@ -14,8 +14,12 @@ AARCH64 = [
     "//backends/neon",
 ]
 
-# The narrowest and the widest vectors, since instrumented kernels are slow to compile.
-SANITIZED = [b for b in PORTABLE + X86_64 if b in ("//backends/scalar", "//backends/avx512")]
+# Instrumented kernels are slow to compile. These are without vectors, and with the widest ones that
+# nearly every CPU runs.
+SANITIZED = [
+    "//backends/scalar",
+    "//backends/avx2",
+]
 
 # All of them in one folder, bazel-bin/lib/tesseral/backends.
 alias(

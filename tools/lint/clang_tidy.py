@@ -91,7 +91,9 @@ def check(files: list[str], flags: Flags) -> str:
     if run.returncode == 0:
         return ""
 
-    errors = re.findall(r"^(\S+):\d+:\d+: error: (.*) \[clang-diagnostic-error\]$", run.stdout, re.M)
+    errors = re.findall(
+        r"^(\S+):\d+:\d+: error: (.*) \[clang-diagnostic-error\]$", run.stdout, re.M
+    )
     if not errors or len(files) == 1:
         return run.stdout or run.stderr
     broken = {os.path.relpath(path) for path, _ in errors}
