@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <type_traits>
 
 #include "backends/kernels/simd.h"
 
@@ -22,30 +23,44 @@ class OrderCopy {
         place_(job.orders[lane]),
         order_(order),
         first_degree_(std::max(order, job.problem->spin)),
-        nterms_(array_ == nullptr || place_.parts == 0 ? 0 : job.problem->lmax - first_degree_ + 1),
+        end_degree_(array_ == nullptr || place_.parts == 0 ? 0 : job.problem->lmax + 1),
         factor_(factor) {}
 
-  // `lane` points at term 0. Terms that the order does not have become zero.
+  // `lane` points at the degree `begin`. Degrees that the order does not have become zero.
   void read(Index begin, Index end, Real* lane) const {
-    const Index held = std::clamp(nterms_, begin, end);
-    if (held > begin) {
-      job_.alm_real_bytes == 8 ? read_as<double>(begin, held, lane)
-                               : read_as<float>(begin, held, lane);
-    }
-    for (Index n = held; n < end; ++n) store_pair(lane + n * kPitch, Pair<Real>{});
+    const Index low = std::clamp(first_degree_, begin, end);
+    const Index high = std::clamp(end_degree_, low, end);
+    for (Index l = begin; l < low; ++l) store_pair(lane + (l - begin) * kPitch, Pair<Real>{});
+    for (Index l = high; l < end; ++l) store_pair(lane + (l - begin) * kPitch, Pair<Real>{});
+    if (high == low) return;
+    lane += (low - begin) * kPitch;
+    job_.alm_real_bytes == 8 ? read_as<double>(low, high, lane) : read_as<float>(low, high, lane);
   }
 
   void write(Index begin, Index end, const Real* lane) const {
-    end = std::min(end, nterms_);
-    if (end <= begin) return;
-    job_.alm_real_bytes == 8 ? write_as<double>(begin, end, lane)
-                             : write_as<float>(begin, end, lane);
+    const Index low = std::max(first_degree_, begin);
+    const Index high = std::min(end_degree_, end);
+    if (high <= low) return;
+    lane += (low - begin) * kPitch;
+    job_.alm_real_bytes == 8 ? write_as<double>(low, high, lane) : write_as<float>(low, high, lane);
   }
 
-  // Writes the terms before `end`, and the degrees below the spin, as zero.
+  // Writes the degrees below `end`, and those below the spin, as zero.
   void write_zeros(Index end) const {
-    if (job_.add != 0 || nterms_ <= 0) return;
+    if (job_.add != 0) return;
+    end = std::min(std::max(end, first_degree_), end_degree_);
     job_.alm_real_bytes == 8 ? write_zeros_as<double>(end) : write_zeros_as<float>(end);
+  }
+
+  // A block is too short for the hardware to notice.
+  void prefetch_degrees(Index begin, Index end) const {
+    begin = std::max(first_degree_, begin);
+    end = std::min(end_degree_, end);
+    if (end <= begin || place_.stride != 2) return;
+    const Index pitch = 2 * job_.alm_real_bytes;
+    const char* first =
+        static_cast<char*>(array_) + place_.offset * job_.alm_real_bytes + begin * pitch;
+    for (Index byte = 0; byte < (end - begin) * pitch; byte += kCacheLine) prefetch(first + byte);
   }
 
  private:
@@ -68,14 +83,14 @@ class OrderCopy {
   }
 
   template <class Stored>
-  [[nodiscard]] Stored* address(Index term) const {
-    return static_cast<Stored*>(array_) + (place_.offset + (first_degree_ + term) * place_.stride);
+  [[nodiscard]] Stored* address(Index degree) const {
+    return static_cast<Stored*>(array_) + (place_.offset + degree * place_.stride);
   }
 
   [[nodiscard]] bool is_complex() const { return place_.parts == 2 && order_ > 0; }
 
-  [[nodiscard]] double degree_factor(Index term) const {
-    return job_.degree_factors == nullptr ? 1 : job_.degree_factors[first_degree_ + term];
+  [[nodiscard]] double degree_factor(Index degree) const {
+    return job_.degree_factors == nullptr ? 1 : job_.degree_factors[degree];
   }
 
   template <class Stored>
@@ -85,16 +100,16 @@ class OrderCopy {
     const Stored* from = address<Stored>(begin);
     if (is_complex() && job_.degree_factors == nullptr) {
 #pragma GCC unroll 4
-      for (Index n = begin; n < end; ++n) {
+      for (Index n = 0; n < end - begin; ++n) {
         store_pair(lane + n * kPitch,
-                   load_pair<Real>(from + (n - begin) * stride) * static_cast<Real>(scale));
+                   load_pair<Real>(from + n * stride) * static_cast<Real>(scale));
       }
       return;
     }
-    for (Index n = begin; n < end; ++n) {
-      const Stored* parts = from + (n - begin) * stride;
+    for (Index n = 0; n < end - begin; ++n) {
+      const Stored* parts = from + n * stride;
       const Pair<double> value = {parts[0], is_complex() ? parts[1] : 0};
-      store_pair(lane + n * kPitch, value * (scale * degree_factor(n)));
+      store_pair(lane + n * kPitch, value * (scale * degree_factor(begin + n)));
     }
   }
 
@@ -104,18 +119,20 @@ class OrderCopy {
     const Index stride = place_.stride;
     Stored* to = address<Stored>(begin);
     if (is_complex() && job_.degree_factors == nullptr) {
-      const bool add = job_.add != 0;
+      const auto copy = [&](auto add) {
 #pragma GCC unroll 4
-      for (Index n = begin; n < end; ++n) {
-        Stored* parts = to + (n - begin) * stride;
-        const Pair<Real> value = load_pair<Real>(lane + n * kPitch) * static_cast<Real>(scale);
-        store_pair(parts, add ? value + load_pair<Real>(parts) : value);
-      }
-      return;
+        for (Index n = 0; n < end - begin; ++n) {
+          Stored* parts = to + n * stride;
+          const Pair<Real> value = load_pair<Real>(lane + n * kPitch) * static_cast<Real>(scale);
+          store_pair(parts, add ? value + load_pair<Real>(parts) : value);
+        }
+      };
+      return job_.add != 0 ? copy(std::true_type{}) : copy(std::false_type{});
     }
-    for (Index n = begin; n < end; ++n) {
-      Stored* parts = to + (n - begin) * stride;
-      const Pair<double> value = load_pair<double>(lane + n * kPitch) * (scale * degree_factor(n));
+    for (Index n = 0; n < end - begin; ++n) {
+      Stored* parts = to + n * stride;
+      const Pair<double> value =
+          load_pair<double>(lane + n * kPitch) * (scale * degree_factor(begin + n));
       for (int part = 0; part < place_.parts; ++part) {
         const double result = part == 0 || order_ > 0 ? value[part] : 0;
         parts[part] = static_cast<Stored>(job_.add != 0 ? parts[part] + result : result);
@@ -125,8 +142,8 @@ class OrderCopy {
 
   template <class Stored>
   void write_zeros_as(Index end) const {
-    for (Index n = order_ - first_degree_; n < std::min(end, nterms_); ++n) {
-      Stored* parts = address<Stored>(n);
+    for (Index degree = order_; degree < end; ++degree) {
+      Stored* parts = address<Stored>(degree);
       parts[0] = parts[place_.parts - 1] = 0;
     }
   }
@@ -136,7 +153,7 @@ class OrderCopy {
   const tesseral_order& place_;
   Index order_;
   Index first_degree_;
-  Index nterms_;
+  Index end_degree_;
   double factor_;
 };
 

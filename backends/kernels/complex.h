@@ -13,6 +13,18 @@ template <class S>
 struct Complex {
   using Vector = typename S::Vector;
 
+  Complex() = default;
+  TESSERAL_INLINE Complex(Vector real, Vector imaginary) : re(real), im(imaginary) {}
+  // GCC would copy the whole struct in pieces of 16 bytes, which stalls the next load.
+  // NOLINTBEGIN(modernize-use-equals-default)
+  TESSERAL_INLINE Complex(const Complex& z) : re(z.re), im(z.im) {}
+  TESSERAL_INLINE Complex& operator=(const Complex& z) {
+    re = z.re;
+    im = z.im;
+    return *this;
+  }
+  // NOLINTEND(modernize-use-equals-default)
+
   [[nodiscard]] TESSERAL_INLINE Complex conjugate() const { return {re, -im}; }
   // i times the conjugate. It costs nothing, and turns a transform into its inverse.
   [[nodiscard]] TESSERAL_INLINE Complex swapped() const { return {im, re}; }

@@ -93,15 +93,14 @@ class Fft {
         Complex<S> x[kRadix];
         TESSERAL_UNROLL
         for (int q = 0; q < kRadix; ++q) {
-          x[q] = kAdjoint ? at[q * span].swapped() : Complex<S>{at[q * span].re, at[q * span].im};
+          x[q] = kAdjoint ? at[q * span].swapped() : at[q * span];
           if (!kAdjoint && kTwiddled && q > 0) x[q] = x[q] * twiddle(twiddles, q);
         }
         butterfly(x);
         TESSERAL_UNROLL
         for (int q = 0; q < kRadix; ++q) {
           if (kAdjoint && kTwiddled && q > 0) x[q] = x[q] * twiddle(twiddles, q);
-          at[q * span].re = kAdjoint ? x[q].im : x[q].re;
-          at[q * span].im = kAdjoint ? x[q].re : x[q].im;
+          at[q * span] = kAdjoint ? x[q].swapped() : x[q];
         }
       }
     }

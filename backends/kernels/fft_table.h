@@ -51,7 +51,7 @@ struct alignas(kCacheLine) FftTable {
   }
 
   [[nodiscard]] const Real* twiddles() const { return reinterpret_cast<const Real*>(this + 1); }
-  // Where each frequency lies in a transform's array.
+  // Where each frequency, from 0 up to and with `length`, lies in a transform's array.
   [[nodiscard]] const std::int32_t* slots() const {
     return reinterpret_cast<const std::int32_t*>(twiddles() + 2 * ntwiddles);
   }
@@ -67,7 +67,7 @@ template <class Real>
 Index fft_table_bytes(Index length) {
   const FftTable<Real> table(length);
   return static_cast<Index>(sizeof table + 2 * table.ntwiddles * sizeof(Real) +
-                            length * sizeof(std::int32_t));
+                            (length + 1) * sizeof(std::int32_t));
 }
 
 template <class Real>
@@ -87,7 +87,7 @@ void make_fft_table(Index length, void* block) {
   const FftTable<Real>& table = *new (block) FftTable<Real>(length);
   auto* twiddle = const_cast<Real*>(table.twiddles());
   auto* slots = const_cast<std::int32_t*>(table.slots());
-  slots[0] = 0;
+  slots[0] = slots[length] = 0;
   for (Index i = table.nlevels - 1; i >= 0; --i) {
     const Index radix = table.levels[i].radix;
     const Index span = table.levels[i].span;

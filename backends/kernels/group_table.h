@@ -17,7 +17,7 @@ namespace tesseral::kernels {
 struct StartValues {
   std::int32_t* step;        // Of the tile. The number of steps if its values never matter.
   std::int32_t* first_used;  // The first step that matters. It does not fall within a tile.
-  std::uint8_t* left_in_tile;
+  std::uint8_t* place_in_tile;
   double* previous;
   double* current;
 };

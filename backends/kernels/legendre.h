@@ -25,7 +25,7 @@ struct LegendreScratch {
     const Index nslabs = ncomponents * per_component;
     values = memory.take<typename S::Real>(kMaxStepsPerBlock * problem.rings_per_tile);
     sums = memory.take<Vector>(nslabs * 4 * problem.rings_per_tile);
-    const Index pitch = 2 * (problem.lmax + 4);
+    const Index pitch = 2 * (problem.lmax + 4 + Series<S>::carried_rows(problem.spin));
     slabs = {memory.take<Vector>(nslabs * pitch), pitch, per_component, ncomponents};
   }
 
@@ -53,6 +53,7 @@ class GroupProduct {
     series().from_coefficients();
     for_each_tile([&](const Tile& tile) {
       if (tile.first_step < nsteps_) {
+        fetch_soon(tile.first_pair, tile.first_pair + tile.nrings);
         run_blocks(tile, [&](Index operand, Index begin, Index end) {
           multiply_to_rings(tile, operand, begin, end);
         });
@@ -72,6 +73,8 @@ class GroupProduct {
       for (Index operand = 0; operand < noperands_; ++operand) {
         table_.basis.wigner ? phases_to_helicities(tile, operand) : phases_to_parts(tile, operand);
       }
+      fetch_soon(std::max(tile.first_pair - job_.problem->rings_per_tile, job_.phases.first_pair),
+                 tile.first_pair);
       run_blocks(tile, [&](Index operand, Index begin, Index end) {
         multiply_to_steps(tile, operand, begin, end);
       });
@@ -92,14 +95,15 @@ class GroupProduct {
     [[nodiscard]] Index pitch() const { return round_up(nrings, S::Double::kWidth); }
   };
 
+  // From the pole to the equator. In that order the adjoint's sums lose fewer digits.
   template <class Visit>
   void for_each_tile(Visit visit) const {
-    const Index end = job_.phases.first_pair + job_.phases.npairs;
+    const Index first = job_.phases.first_pair;
     for (Index side = 0; side < table_.basis.nsides(); ++side) {
       const StartValues& start = table_.start[side];
-      for (Index pair = job_.phases.first_pair; pair < end; pair += start.left_in_tile[pair]) {
-        visit(Tile{side, pair, std::min<Index>(start.left_in_tile[pair], end - pair),
-                   start.step[pair], start.first_used + pair});
+      for (Index end = first + job_.phases.npairs, pair = 0; end > first; end = pair) {
+        pair = std::max(first, end - 1 - start.place_in_tile[end - 1]);
+        visit(Tile{side, pair, end - pair, start.step[pair], start.first_used + pair});
       }
     }
   }
@@ -124,21 +128,20 @@ class GroupProduct {
     }
   }
 
-  [[gnu::noinline]] void multiply_to_rings(const Tile tile, Index operand, Index begin,
-                                           Index end) const {
+  [[gnu::noinline]] void multiply_to_rings(const Tile tile, Index operand, Index begin, Index end) {
     const Columns<S> steps = step_columns(operand);
     const Columns<S> rings = {sums(operand), 2, 4};
     const auto* values = scratch_.values;
     for (Index ring = 0; ring < tile.nrings && tile.first_used[ring] < end; ring += kRows) {
       const Index from = std::max<Index>(begin, tile.first_used[ring]);
+      fetch_phases();
       multiply<S>(tile.nrings - ring, end - from,
                   {values + (from - begin) * tile.pitch() + ring, 1, tile.pitch()},
                   steps.from_row(from), rings.from_row(ring), tile.first_used[ring] >= begin);
     }
   }
 
-  [[gnu::noinline]] void multiply_to_steps(const Tile tile, Index operand, Index begin,
-                                           Index end) const {
+  [[gnu::noinline]] void multiply_to_steps(const Tile tile, Index operand, Index begin, Index end) {
     const Columns<S> steps = step_columns(operand);
     const Columns<S> rings = {sums(operand), 2, 4};
     const auto* values = scratch_.values;
@@ -146,9 +149,25 @@ class GroupProduct {
     for (Index step = begin; step < end; step += kRows) {
       while (used < tile.nrings && tile.first_used[used] < step + kRows) ++used;
       if (used == 0) continue;
-      multiply<S>(end - step, used, {values + (step - begin) * tile.pitch(), tile.pitch(), 1},
-                  rings, steps.from_row(step), false);
+      fetch_phases();
+      multiply<S>(end - step, used,
+                  {values + (step - begin) * tile.pitch() + used - 1, tile.pitch(), -1},
+                  {&rings.at(used - 1, 0), 2, -4}, steps.from_row(step), false);
     }
+  }
+
+  // The phases of these pairs come from memory while the product runs, a row at a time.
+  void fetch_soon(Index first_pair, Index end_pair) {
+    next_fetched_ = first_pair;
+    end_fetched_ = job_.problem->lmax >= kLmaxBeyondCache ? end_pair : 0;
+  }
+
+  TESSERAL_INLINE void fetch_phases() {
+    if (next_fetched_ >= end_fetched_) return;
+    for (Index component = 0; component < job_.ncomponents; ++component) {
+      prefetch_row(phase_row<S>(job_.phases, component, next_fetched_));
+    }
+    ++next_fetched_;
   }
 
   [[nodiscard]] Index component_of(Index operand) const {
@@ -183,6 +202,7 @@ class GroupProduct {
     Vector* row = phases(tile, operand);
     for (Index ring = 0; ring < tile.nrings; ++ring, sum += 4, row += S::kRowVectors) {
       const Vector x = cos_theta(tile, ring);
+      TESSERAL_UNROLL
       for (int v = 0; v < 2; ++v) {
         const Vector even = sum[v];
         const Vector odd = sum[2 + v];
@@ -197,6 +217,7 @@ class GroupProduct {
     const Vector* row = phases(tile, operand);
     for (Index ring = 0; ring < tile.nrings; ++ring, sum += 4, row += S::kRowVectors) {
       const Vector x = cos_theta(tile, ring);
+      TESSERAL_UNROLL
       for (int v = 0; v < 2; ++v) {
         const Vector north = row[v];
         const Vector south = row[S::kHemisphereVectors + v];
@@ -212,6 +233,7 @@ class GroupProduct {
     Vector* q = phases(tile, operand);
     Vector* u = phases(tile, operand, 1);
     for (Index ring = 0; ring < tile.nrings; ++ring, sum += 4) {
+      TESSERAL_UNROLL
       for (int v = 0; v < 4; ++v) {
         const Index at = wigner_place(tile, ring, v);
         const Vector turned = S::times_i(v < 2 ? -sum[v] : sum[v]);
@@ -226,6 +248,7 @@ class GroupProduct {
     const Vector* q = phases(tile, operand);
     const Vector* u = phases(tile, operand, 1);
     for (Index ring = 0; ring < tile.nrings; ++ring, sum += 4) {
+      TESSERAL_UNROLL
       for (int v = 0; v < 4; ++v) {
         const Index at = wigner_place(tile, ring, v);
         sum[v] = v < 2 ? q[at] + S::times_i(u[at]) : q[at] - S::times_i(u[at]);
@@ -245,6 +268,8 @@ class GroupProduct {
   Index first_lane_;
   Index nsteps_;
   Index noperands_;
+  Index next_fetched_ = 0;
+  Index end_fetched_ = 0;
 };
 
 template <class S>

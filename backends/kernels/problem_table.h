@@ -46,7 +46,7 @@ struct ProblemTable {
   Real* root;  // sqrt(i)
   Real* inverse_root;
   Real* odd_root;   // sqrt(2i + 1)
-  Real* pair_root;  // sqrt(i (i + 1))
+  Real* pair_root;  // sqrt(i (i - 1))
   Real* inverse_pair_root;
   double* squared_argument;  // x^2, or x^2 - 1 for polar pairs.
   double* linear_argument;   // x, or x - 1.
@@ -81,12 +81,12 @@ void make_problem_table(const tesseral_legendre_problem* problem, void* block) {
   for (Index i = 0; i < table.nroots; ++i) {
     const auto value = static_cast<long double>(i);
     const long double root = std::sqrt(value);
-    const long double pair_root = std::sqrt(value * (value + 1));
+    const long double pair_root = std::sqrt(value * value - value);
     table.root[i] = static_cast<Real>(root);
     table.inverse_root[i] = i == 0 ? 0 : static_cast<Real>(1 / root);
     table.odd_root[i] = static_cast<Real>(std::sqrt(static_cast<double>(2 * i + 1)));
     table.pair_root[i] = static_cast<Real>(pair_root);
-    table.inverse_pair_root[i] = i == 0 ? 0 : static_cast<Real>(1 / pair_root);
+    table.inverse_pair_root[i] = i < 2 ? 0 : static_cast<Real>(1 / pair_root);
   }
 
   *table.first_polar_pair = choose_first_polar_pair(*problem);

@@ -1,7 +1,7 @@
 // Between the samples of z = north + i south, with ring pairs in the lanes, and the user's map.
 //
-// A short piece of each ring passes through a buffer in the L1 cache. That deals with any stride
-// and precision, and keeps rings whose distance is a power of two from evicting each other.
+// Contiguous rings of the kernels' own precision are used where they lie. All else passes through a
+// buffer in the L1 cache, a short piece of each ring at a time.
 #ifndef TESSERAL_BACKENDS_KERNELS_RING_PIXELS_H_
 #define TESSERAL_BACKENDS_KERNELS_RING_PIXELS_H_
 
@@ -29,47 +29,59 @@ class RingPixels {
       for (Index side = 0; side < 2; ++side) {
         const Index stride = pair.stride[side];
         runs_[2 * lane + side] = {pair.offset[side] + part * length * stride, stride,
-                                  stride == 0 ? 0 : length,
-                                  static_cast<Real>(job.weighted != 0 ? pair.weight[side] : 1)};
+                                  stride == 0 ? 0 : length};
+        weights_[side][lane] = static_cast<Real>(job.weighted != 0 ? pair.weight[side] : 1);
       }
     }
     std::fill(runs_ + 2 * job.batch.npairs, runs_ + 2 * kWidth, Run{});
+    if (job.map_real_bytes != sizeof(Real)) return;
+    direct_ = longest_;
+    for (const Run& run : runs_) direct_ = std::min(direct_, run.stride == 1 ? run.length : 0);
+    direct_ -= direct_ % kWidth;
   }
 
   void write(const Complex<S>* samples) {
-    for (Index first = 0; first < longest_; first += kPiece) {
-      for (Index j = 0; j < std::min(kPiece, longest_ - first); j += kWidth) {
-        for (Index side = 0; side < 2; ++side) {
-          const Vector* from = &samples[first + j].re + side;
+    const Index direct = job_.add == 0 ? direct_ : 0;
+    for (Index first = 0, end = 0; first < longest_; first = end) {
+      end = std::min(first + kPiece, first < direct ? direct : longest_);
+      for (Index side = 0; side < 2; ++side) {
+        Real* rings[kWidth];
+        find_rings(rings, side, first, first < direct);
+        const Vector weight = weights(side);
+        const Vector* from = &samples[first].re + side;
+        for (Index j = 0; j < end - first; j += kWidth) {
           Vector square[kWidth];
           TESSERAL_UNROLL
-          for (Index i = 0; i < kWidth; ++i) square[i] = from[2 * i];
+          for (Index i = 0; i < kWidth; ++i) square[i] = from[2 * (j + i)] * weight;
           S::transpose(square);
           TESSERAL_UNROLL
-          for (Index lane = 0; lane < kWidth; ++lane) {
-            S::store(pieces_[2 * lane + side] + j, square[lane]);
-          }
+          for (Index lane = 0; lane < kWidth; ++lane) S::store(rings[lane] + j, square[lane]);
         }
       }
+      if (first < direct) continue;
       job_.map_real_bytes == 8 ? write_pieces<double>(first) : write_pieces<float>(first);
     }
   }
 
   // Gives half of each pixel, and zeros past the end of a ring.
   void read(Complex<S>* samples) {
-    for (Index first = 0; first < longest_; first += kPiece) {
-      job_.map_real_bytes == 8 ? read_pieces<double>(first) : read_pieces<float>(first);
-      for (Index j = 0; j < std::min(kPiece, longest_ - first); j += kWidth) {
-        for (Index side = 0; side < 2; ++side) {
-          Vector* to = &samples[first + j].re + side;
+    for (Index first = 0, end = 0; first < longest_; first = end) {
+      end = std::min(first + kPiece, first < direct_ ? direct_ : longest_);
+      if (first >= direct_) {
+        job_.map_real_bytes == 8 ? read_pieces<double>(first) : read_pieces<float>(first);
+      }
+      for (Index side = 0; side < 2; ++side) {
+        Real* rings[kWidth];
+        find_rings(rings, side, first, first < direct_);
+        const Vector weight = weights(side) * S::broadcast(0.5);
+        Vector* to = &samples[first].re + side;
+        for (Index j = 0; j < end - first; j += kWidth) {
           Vector square[kWidth];
           TESSERAL_UNROLL
-          for (Index lane = 0; lane < kWidth; ++lane) {
-            square[lane] = S::load(pieces_[2 * lane + side] + j);
-          }
+          for (Index lane = 0; lane < kWidth; ++lane) square[lane] = S::load(rings[lane] + j);
           S::transpose(square);
           TESSERAL_UNROLL
-          for (Index i = 0; i < kWidth; ++i) to[2 * i] = square[i];
+          for (Index i = 0; i < kWidth; ++i) to[2 * (j + i)] = square[i] * weight;
         }
       }
     }
@@ -78,21 +90,32 @@ class RingPixels {
  private:
   static constexpr Index kWidth = S::kWidth;
   static constexpr Index kPiece = 64;
+  static constexpr Index kLongRing = 384;  // Maps with such rings lie beyond the L2 cache.
 
   struct Run {
     Index offset;
     Index stride;
     Index length;
-    Real weight;
   };
 
-  template <class Stored>
-  static TESSERAL_INLINE void prefetch_next_piece(const Stored* piece, Index left) {
-    if (left <= kPiece) return;
+  [[nodiscard]] Vector weights(Index side) const { return S::load(weights_[side]); }
+
+  // Where pixel `first` of each lane's ring lies, in the map or in the buffer.
+  TESSERAL_INLINE void find_rings(Real* (&rings)[kWidth], Index side, Index first, bool in_map) {
     TESSERAL_UNROLL
-    for (Index j = 0; j < kPiece; j += kCacheLine / sizeof(Stored)) {
-      __builtin_prefetch(piece + kPiece + j, 0, 2);
+    for (Index lane = 0; lane < kWidth; ++lane) {
+      const Run& run = runs_[2 * lane + side];
+      rings[lane] =
+          in_map ? static_cast<Real*>(map_) + run.offset + first : pieces_[2 * lane + side];
+      if (in_map) prefetch_ahead(rings[lane], run.length - first);
     }
+  }
+
+  template <class Stored>
+  TESSERAL_INLINE void prefetch_ahead(const Stored* piece, Index left) const {
+    if (left <= kPiece || longest_ < kLongRing) return;
+    TESSERAL_UNROLL
+    for (Index j = 0; j < kPiece; j += kCacheLine / sizeof(Stored)) prefetch(piece + kPiece + j);
   }
 
   template <class Stored>
@@ -104,15 +127,15 @@ class RingPixels {
       Stored* __restrict to = static_cast<Stored*>(map_) + run.offset + first * run.stride;
       const Real* __restrict from = pieces_[ring];
       if (run.stride == 1 && count == kPiece && job_.add == 0) {
-        prefetch_next_piece(to, run.length - first);
-        for (Index j = 0; j < kPiece; ++j) to[j] = static_cast<Stored>(run.weight * from[j]);
+        prefetch_ahead(to, run.length - first);
+        for (Index j = 0; j < kPiece; ++j) to[j] = static_cast<Stored>(from[j]);
       } else if (job_.add == 0) {
         for (Index j = 0; j < count; ++j) {
-          to[j * run.stride] = static_cast<Stored>(run.weight * from[j]);
+          to[j * run.stride] = static_cast<Stored>(from[j]);
         }
       } else {
         for (Index j = 0; j < count; ++j) {
-          to[j * run.stride] = static_cast<Stored>(to[j * run.stride] + run.weight * from[j]);
+          to[j * run.stride] = static_cast<Stored>(to[j * run.stride] + from[j]);
         }
       }
     }
@@ -130,21 +153,22 @@ class RingPixels {
       }
       const Stored* __restrict from =
           static_cast<const Stored*>(map_) + run.offset + first * run.stride;
-      const Real factor = run.weight / 2;
       if (run.stride == 1 && count == kPiece) {
-        prefetch_next_piece(from, run.length - first);
-        for (Index j = 0; j < kPiece; ++j) to[j] = factor * static_cast<Real>(from[j]);
+        prefetch_ahead(from, run.length - first);
+        for (Index j = 0; j < kPiece; ++j) to[j] = static_cast<Real>(from[j]);
       } else {
-        for (Index j = 0; j < count; ++j) to[j] = factor * static_cast<Real>(from[j * run.stride]);
+        for (Index j = 0; j < count; ++j) to[j] = static_cast<Real>(from[j * run.stride]);
       }
     }
   }
 
   alignas(kCacheLine) Real pieces_[2 * kWidth][kPiece];
+  alignas(kCacheLine) Real weights_[2][kWidth] = {};
   Run runs_[2 * kWidth];
   const tesseral_ring_job& job_;
   void* map_;
   Index longest_ = 0;
+  Index direct_ = 0;  // The pixels before this one need no buffer.
 };
 
 }  // namespace tesseral::kernels

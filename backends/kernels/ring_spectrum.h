@@ -9,6 +9,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "backends/kernels/basis.h"
 #include "backends/kernels/complex.h"
 
 namespace tesseral::kernels {
@@ -30,51 +31,121 @@ class RingSpectrum {
       coarse_turns_[lane] = std::rint(static_cast<double>(turns) * 0x1p30) * 0x1p-30;
       fine_turns_[lane] = static_cast<double>(turns - coarse_turns_[lane]);
     }
-    for (Index i = 0; i < kOrders; ++i) small_shifts_[i] = shift(i);
+    for (Index i = 0; i < kBand; ++i) small_shifts_[i] = shift(i);
   }
 
-  // Calls take(m, coefficient at m, coefficient at -m) for rising m. At m = 0 the two are one.
+  // Calls take(m, coefficient at m, coefficient at -m) for each order, a band after the other. At
+  // m = 0 the two are one.
   template <class Take>
   TESSERAL_INLINE void from_phases(Index component, Take take) {
-    for (Index first = 0; first < job_.batch.norders; first += kOrders) {
-      for (Index parity = 0; parity < 2; ++parity) load_panel(component, first, parity);
-      if (first == 0) at(0, 0).im = at(1, 0).im = Vector{};
-      const Index count = std::min(kOrders, job_.batch.norders - first);
-      if (shifted_) apply_shifts(first, count, false);
-      for (Index i = 0; i < count; ++i) {
-        const Complex<S> north = at(0, i);
-        const Complex<S> south = at(1, i);
-        take(first + i, north.plus_i_times(south),
-             Complex<S>{north.re + south.im, south.re - north.im});
-      }
-    }
+    for_each_panel(component, [&](Index first_order, const Rows& rows) {
+      const Vector* from = rows.whole() ? rows.first : padded_copy(rows);
+      for_each_square(first_order, [&](Index v, Index order, Index end) {
+        Vector square[2][kWidth];
+        TESSERAL_UNROLL
+        for (Index side = 0; side < 2; ++side) {
+          TESSERAL_UNROLL
+          for (Index lane = 0; lane < kWidth; ++lane)
+            square[side][lane] = from[place(lane, side, v)];
+          S::transpose(square[side]);
+        }
+        if (order == 0) square[0][1] = square[1][1] = Vector{};
+        TESSERAL_UNROLL
+        for (Index i = 0; i < kWidth; i += 2) {
+          if (order + i >= end) break;
+          Complex<S> north = {square[0][i], square[0][i + 1]};
+          Complex<S> south = {square[1][i], square[1][i + 1]};
+          if (shifted_) {
+            const Complex<S> factor = shift_within_band(order + i);
+            north = north * factor;
+            south = south * factor;
+          }
+          take(order + i, north.plus_i_times(south),
+               Complex<S>{north.re + south.im, south.re - north.im});
+        }
+      });
+    });
   }
 
   // The adjoint, but for a factor 1/2 that the pixels carry. give(m, at m, at -m) sets its last
   // two.
   template <class Give>
   TESSERAL_INLINE void to_phases(Index component, Give give) {
-    for (Index first = 0; first < job_.batch.norders; first += kOrders) {
-      const Index count = std::min(kOrders, job_.batch.norders - first);
-      for (Index i = 0; i < count; ++i) {
-        Complex<S> plus;
-        Complex<S> minus;
-        give(first + i, plus, minus);
-        at(0, i) = {plus.re + minus.re, plus.im - minus.im};
-        at(1, i) = {plus.im + minus.im, minus.re - plus.re};
+    for_each_panel(component, [&](Index first_order, const Rows& rows) {
+      Vector* to = rows.whole() ? rows.first : partial_;
+      for_each_square(first_order, [&](Index v, Index order, Index end) {
+        Vector square[2][kWidth];
+        TESSERAL_UNROLL
+        for (Index i = 0; i < kWidth; i += 2) {
+          Complex<S> plus{};
+          Complex<S> minus{};
+          if (order + i < end) give(order + i, plus, minus);
+          Complex<S> north = {plus.re + minus.re, plus.im - minus.im};
+          Complex<S> south = {plus.im + minus.im, minus.re - plus.re};
+          if (shifted_) {
+            const Complex<S> factor = shift_within_band(order + i);
+            north = north.times_conjugate(factor);
+            south = south.times_conjugate(factor);
+          }
+          square[0][i] = north.re;
+          square[0][i + 1] = north.im;
+          square[1][i] = south.re;
+          square[1][i + 1] = south.im;
+        }
+        TESSERAL_UNROLL
+        for (Index side = 0; side < 2; ++side) {
+          S::transpose(square[side]);
+          TESSERAL_UNROLL
+          for (Index lane = 0; lane < kWidth; ++lane) to[place(lane, side, v)] = square[side][lane];
+        }
+      });
+      if (rows.whole()) return;
+      std::copy(partial_ + place(rows.begin, 0, 0), partial_ + place(rows.end, 0, 0), rows.first);
+    });
+  }
+
+  static constexpr Index kBand = 2 * S::kPanelOrders;
+
+ private:
+  static constexpr Index kWidth = S::kWidth;
+
+  // The lanes for which a panel has rows.
+  struct Rows {
+    [[nodiscard]] bool whole() const { return end - begin == kWidth; }
+
+    Index begin;
+    Index end;
+    Vector* first;
+  };
+
+  static constexpr Index place(Index lane, Index side, Index v) {
+    return lane * S::kRowVectors + side * S::kHemisphereVectors + v;
+  }
+
+  template <class Visit>
+  TESSERAL_INLINE void for_each_panel(Index component, Visit visit) {
+    const Index npanels = 2 * divide_up(job_.batch.norders, kBand);
+    for (Index panel = 0; panel < npanels; ++panel) {
+      // Panels lie far apart, so the hardware cannot tell which one is next.
+      constexpr Index kAhead = 4;
+      if (npanels > 4 * kAhead && panel + kAhead < npanels) {
+        const Rows next = rows_of(component, panel + kAhead);
+        for (Index i = 0; i < next.end - next.begin; ++i) prefetch_row(next.first + place(i, 0, 0));
       }
-      for (Index i = count; i < kOrders; ++i) at(0, i) = at(1, i) = Complex<S>{};
-      if (shifted_) apply_shifts(first, count, true);
-      for (Index parity = 0; parity < 2; ++parity) store_panel(component, first, parity);
+      if (shifted_ && panel % 2 == 0) band_shift_ = shift(panel * S::kPanelOrders);
+      visit(first_order_of_panel<S>(panel), rows_of(component, panel));
     }
   }
 
- private:
-  static constexpr Index kOrders = 2 * S::kPanelOrders;  // Those of two panels.
-  static constexpr Index kWidth = S::kWidth;
+  // A square is vector v of one hemisphere in the rows of all lanes.
+  template <class Visit>
+  TESSERAL_INLINE void for_each_square(Index first_order, Visit visit) const {
+    const Index end = job_.batch.norders;
+    for (Index v = 0; v < S::kHemisphereVectors; ++v) visit(v, first_order + v * kWidth, end);
+  }
 
-  Complex<S>& at(Index hemisphere, Index i) {
-    return block_[i % 2][hemisphere * S::kPanelOrders + i / 2];
+  [[nodiscard]] TESSERAL_INLINE Complex<S> shift_within_band(Index order) const {
+    return band_shift_ * small_shifts_[order & (kBand - 1)];
   }
 
   [[nodiscard, gnu::noinline]] Complex<S> shift(Index order) const {
@@ -86,24 +157,6 @@ class RingSpectrum {
     });
   }
 
-  [[gnu::noinline]] void apply_shifts(Index first, Index count, bool backwards) {
-    const Complex<S> large_shift = shift(first);
-    const Vector sign = S::broadcast(backwards ? -1 : 1);
-    for (Index i = 0; i < count; ++i) {
-      Complex<S> factor = large_shift * small_shifts_[i];
-      factor.im = factor.im * sign;
-      at(0, i) = at(0, i) * factor;
-      at(1, i) = at(1, i) * factor;
-    }
-  }
-
-  // The lanes for which a panel has rows.
-  struct Rows {
-    Index begin;
-    Index end;
-    Vector* first;
-  };
-
   [[nodiscard]] Rows rows_of(Index component, Index panel) const {
     const tesseral_phases& phases = job_.panels[panel];
     const Index begin = std::max<Index>(phases.first_pair - job_.first_pair, 0);
@@ -113,68 +166,14 @@ class RingSpectrum {
     return {begin, end, phase_row<S>(phases, component, job_.first_pair + begin)};
   }
 
-  // Panels lie far apart, so the hardware cannot tell which one is next.
-  TESSERAL_INLINE void prefetch(Index component, Index panel) const {
-    constexpr Index kAhead = 2;
-    if ((panel + kAhead) / 2 * kOrders >= job_.batch.norders) return;
-    const Rows rows = rows_of(component, panel + kAhead);
-    const Index bytes = (rows.end - rows.begin) * 4 * TESSERAL_PANEL_BYTES;
-    for (Index byte = 0; byte < bytes; byte += 4 * kCacheLine) {
-      TESSERAL_UNROLL
-      for (Index line = 0; line < 4; ++line) {
-        __builtin_prefetch(reinterpret_cast<char*>(rows.first) + byte + line * kCacheLine, 0, 2);
-      }
-    }
+  [[gnu::noinline]] const Vector* padded_copy(const Rows& rows) {
+    std::fill_n(partial_, kWidth * S::kRowVectors, Vector{});
+    std::copy_n(rows.first, place(rows.end - rows.begin, 0, 0), partial_ + place(rows.begin, 0, 0));
+    return partial_;
   }
 
-  [[gnu::noinline]] void load_panel(Index component, Index first_order, Index parity) {
-    const Index panel = first_order / S::kPanelOrders + parity;
-    prefetch(component, panel);
-    const Rows rows = rows_of(component, panel);
-    const Vector* from = rows.first;
-    if (rows.end - rows.begin < kWidth) {
-      std::fill_n(partial_, kWidth * S::kRowVectors, Vector{});
-      std::copy_n(from, (rows.end - rows.begin) * S::kRowVectors,
-                  partial_ + rows.begin * S::kRowVectors);
-      from = partial_;
-    }
-    for (Index v = 0; v < S::kRowVectors; ++v) {
-      Vector square[kWidth];
-      TESSERAL_UNROLL
-      for (Index lane = 0; lane < kWidth; ++lane) square[lane] = from[lane * S::kRowVectors + v];
-      S::transpose(square);
-      TESSERAL_UNROLL
-      for (Index i = 0; i < kWidth / 2; ++i) {
-        block_[parity][v * kWidth / 2 + i].re = square[2 * i];
-        block_[parity][v * kWidth / 2 + i].im = square[2 * i + 1];
-      }
-    }
-  }
-
-  [[gnu::noinline]] void store_panel(Index component, Index first_order, Index parity) {
-    const Index panel = first_order / S::kPanelOrders + parity;
-    prefetch(component, panel);
-    const Rows rows = rows_of(component, panel);
-    const bool whole = rows.end - rows.begin == kWidth;
-    Vector* to = whole ? rows.first : partial_;
-    for (Index v = 0; v < S::kRowVectors; ++v) {
-      Vector square[kWidth];
-      TESSERAL_UNROLL
-      for (Index i = 0; i < kWidth / 2; ++i) {
-        square[2 * i] = block_[parity][v * kWidth / 2 + i].re;
-        square[2 * i + 1] = block_[parity][v * kWidth / 2 + i].im;
-      }
-      S::transpose(square);
-      TESSERAL_UNROLL
-      for (Index lane = 0; lane < kWidth; ++lane) to[lane * S::kRowVectors + v] = square[lane];
-    }
-    if (whole) return;
-    std::copy_n(partial_ + rows.begin * S::kRowVectors, (rows.end - rows.begin) * S::kRowVectors,
-                rows.first);
-  }
-
-  Complex<S> block_[2][2 * S::kPanelOrders];  // [parity][hemisphere, lane of the panel]
-  Complex<S> small_shifts_[kOrders];
+  Complex<S> band_shift_;
+  Complex<S> small_shifts_[kBand];
   Vector partial_[kWidth * S::kRowVectors];
   // phi0 / 2 pi. The coarse part stays exact when it is multiplied by an order.
   double coarse_turns_[kWidth];

@@ -26,18 +26,20 @@ class EqualRings {
     const Index n = fft_.length();
     const std::int32_t* slots = fft_.slots();
     Complex<S>* data = data_;
-    const Index unaliased = std::min(job_.batch.norders, (n + 1) / 2);
-    for (Index f = unaliased; f <= n - unaliased; ++f) data[slots[f]] = Complex<S>{};
-    spectrum.from_phases(component, [&](Index m, const Complex<S>& plus, const Complex<S>& minus) {
-      if (m < unaliased) {
+    // The orders below this one are the first to reach their frequencies.
+    constexpr Index kBand = RingSpectrum<S>::kBand;
+    const Index norders = job_.batch.norders;
+    const Index fresh = 2 * norders <= n + 1 ? norders : (n + 1) / 2 / kBand * kBand;
+    for (Index f = fresh; f <= n - fresh; ++f) data[slots[f]] = Complex<S>{};
+    spectrum.from_phases(component, [=](Index m, Complex<S> plus, Complex<S> minus) {
+      if (m < fresh) [[likely]] {
         data[slots[m]] = plus;
-        if (m > 0) data[slots[n - m]] = minus;
-      } else {
-        Complex<S>& up = data[slots[m % n]];
-        up = up + plus;
-        Complex<S>& down = data[slots[(n - m % n) % n]];
-        down = down + minus;
+        data[slots[n - m]] = minus;
+        return;
       }
+      const Index f = m < n ? m : m % n;
+      data[slots[f]] = data[slots[f]] + plus;
+      if (m > 0) data[slots[n - f]] = data[slots[n - f]] + minus;
     });
     fft_.to_samples(data);
     RingPixels<S>(job_, component, 0, 1).write(data);
@@ -49,10 +51,10 @@ class EqualRings {
     Complex<S>* data = data_;
     RingPixels<S>(job_, component, 0, 1).read(data);
     fft_.to_frequencies(data);
-    spectrum.to_phases(component, [&](Index m, Complex<S>& plus, Complex<S>& minus) {
+    spectrum.to_phases(component, [=](Index m, Complex<S>& plus, Complex<S>& minus) {
       const Index f = m < n ? m : m % n;
       plus = data[slots[f]];
-      minus = data[slots[f == 0 ? 0 : n - f]];
+      minus = data[slots[n - f]];
     });
   }
 

@@ -1,18 +1,20 @@
 // Sweeps of Givens rotations that rewrite a series in a lower family (Slevinsky 2017).
 //
-// A sweep runs (v[n], v[n+h]) <- (c v[n] + s v[n+h], c v[n+h] - s v[n]) from the last term n down
-// to 0, and makes the series h terms longer. It is orthogonal, so its adjoint is the same
-// rotations, reversed. With (a, b) the family that it leads to:
+// A sweep runs (v, w) <- (c w - s v, c v + s w) over the degrees from lmax down, where v is the
+// degree's coefficient and w is carried along, from zero. That matrix is symmetric, so the adjoint
+// does the same upwards. With (a, b) the family that the sweep leads to, and n the term of the
+// family that it starts from:
 //
-//   lower a and b = a by 2:  h = 2,  s^2 = (n+1)(n+2) / d,    c^2 = (2a+2)(2n+2a+5) / d,
-//                            d = (n+2a+3)(n+2a+4)
-//   lower a by 2:            h = 1,  s^2 = (n+1)(n+b+1) / d,  c^2 = (a+1)(2n+a+b+3) / d,
-//                            d = (n+a+2)(n+a+b+2)
+//   lower a and b = a by 2:  s^2 = (n+1)(n+2) / d,    c^2 = (2a+2)(2n+2a+5) / d,
+//                            d = (n+2a+3)(n+2a+4),    n >= -2, with one w per parity of n
+//   lower a by 2:            s^2 = (n+1)(n+b+1) / d,  c^2 = (a+1)(2n+a+b+3) / d,
+//                            d = (n+a+2)(n+a+b+2),    n >= -1
 //   lower b by 2:            the same with a and b exchanged, and s < 0.
 #ifndef TESSERAL_BACKENDS_KERNELS_ROTATIONS_H_
 #define TESSERAL_BACKENDS_KERNELS_ROTATIONS_H_
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 
 #include "backends/kernels/basis.h"
@@ -35,7 +37,7 @@ template <class S>
 class SweepList {
  public:
   SweepList(const Basis& basis, Index spin, Index first_order, std::uint32_t lanes)
-      : merged_(basis.merged), lanes_(lanes), shift_(spin == 0 ? 2 : 1) {
+      : merged_(basis.merged), lanes_(lanes) {
     if (spin == 0) {
       for (Index lane = S::kPanelOrders - 1; lane > 0; --lane) {
         if ((lanes >> lane) == 0) continue;
@@ -48,8 +50,12 @@ class SweepList {
     size_ = nmerging_ + (merged_.a - basis.family.a) / 2;
   }
 
+  // How many vectors per column all sweeps carry, at the most.
+  static Index most_carried(Index spin) {
+    return spin == 0 ? 2 * S::kPanelOrders : spin + S::kPanelOrders * (S::kPanelOrders + 1);
+  }
+
   [[nodiscard]] Index size() const { return size_; }
-  [[nodiscard]] Index shift() const { return shift_; }
 
   Sweep operator[](Index index) const {
     if (index < nmerging_) return merging_[index];
@@ -87,125 +93,145 @@ class SweepList {
   Index size_;
   Family merged_;
   std::uint32_t lanes_;
-  Index shift_;
 };
 
-// Rotations `begin` to `end` of one sweep, kSize at the most.
+// One sweep's rotations on a block of rows.
 template <class S>
 class RotationBlock {
  public:
   using Real = typename S::Real;
   using Vector = typename S::Vector;
-  static constexpr Index kSize = 128;
+  static constexpr Index kSize = 64;
 
-  // A sweep with h = 2 takes an even number of rotations, so `end` may be one past its last.
-  RotationBlock(const ProblemTable<S>& roots, const Sweep& sweep, Index begin, Index end,
-                Index lmax)
-      : sweep_(sweep), begin_(begin), count_(end - begin) {
+  // Row 0 is `first_degree`. For Sweep::kBoth, `low` and `high` are even.
+  RotationBlock(const ProblemTable<S>& roots, const Sweep& sweep, Index first_degree, Index low,
+                Index high)
+      : sweep_(sweep),
+        low_(std::max(low, sweep.to.first_degree() - first_degree)),
+        count_(high - low_) {
     const Index a = sweep.kind == Sweep::kB ? sweep.to.b : sweep.to.a;
     const Index b = sweep.kind == Sweep::kB ? sweep.to.a : sweep.to.b;
+    const Index count = count_;
+    const Index term = first_degree + low_ - sweep.to.first_degree();  // In the new family.
+    const Real* odd_root = roots.odd_root + first_degree + low_;
     if (sweep.kind == Sweep::kBoth) {
       const Vector constant = S::broadcast(roots.root[2 * a + 2]);
-      for (Index i = 0, n = begin; n < end; i += S::kWidth, n += S::kWidth) {
-        const Vector inverse = S::load(roots.inverse_pair_root + n + 2 * a + 3);
-        S::store(sine_ + i, inverse * S::load(roots.pair_root + n + 1));
-        S::store(cosine_ + i, inverse * constant * S::load(roots.odd_root + n + a + 2));
-      }
-      if (end > sweep.to.nterms(lmax) - 2) {
-        cosine_[count_ - 1] = 1;
-        sine_[count_ - 1] = 0;
+      const Real* numerator = roots.pair_root + term;
+      const Real* denominator = roots.inverse_pair_root + term + 2 * a + 2;
+      for (Index i = 0; i < count; i += S::kWidth) {
+        const Vector inverse = S::load(denominator + i);
+        S::store(factors_ + kSize + i, inverse * S::load(numerator + i));
+        S::store(factors_ + i, inverse * constant * S::load(odd_root + i));
       }
       return;
     }
     const Vector constant = S::broadcast(roots.root[a + 1]);
     const Vector sign = S::broadcast(sweep.kind == Sweep::kB ? -1 : 1);
-    for (Index i = 0, n = begin; n < end; i += S::kWidth, n += S::kWidth) {
-      const Vector inverse =
-          S::load(roots.inverse_root + n + a + 2) * S::load(roots.inverse_root + n + a + b + 2);
-      S::store(sine_ + i,
-               inverse * sign * S::load(roots.root + n + 1) * S::load(roots.root + n + b + 1));
-      S::store(cosine_ + i, inverse * constant * S::load(roots.odd_root + n + (a + b) / 2 + 1));
+    const Real* numerator = roots.root + term;
+    const Real* denominator = roots.inverse_root + term + a + 1;
+    for (Index i = 0; i < count; i += S::kWidth) {
+      const Vector inverse = S::load(denominator + i) * S::load(denominator + b + i);
+      S::store(factors_ + kSize + i,
+               inverse * sign * S::load(numerator + i) * S::load(numerator + b + i));
+      S::store(factors_ + i, inverse * constant * S::load(odd_root + i));
     }
   }
 
-  template <bool kAdjoint>
-  void apply(const Slabs<S>& slabs) const {
-    constexpr Index kLanes = S::kWidth / 2;
-    constexpr std::uint32_t kAll = (std::uint32_t{1} << kLanes) - 1;
-    for (Index column = 0; column < 2 * slabs.per_component; ++column) {
-      const std::uint32_t lanes = sweep_.lanes >> (column * kLanes) & kAll;
-      if (lanes == kAll) {
-        apply_to_column<kAdjoint, false>(slabs, column, S::broadcast(1));
-      } else if (lanes != 0) {
-        apply_to_column<kAdjoint, true>(slabs, column, S::load(kMasks.of[lanes]));
+  // `carried` has one row, or for Sweep::kBoth two. `direction` is 1 upwards and -1 downwards.
+  void apply(const Slabs<S>& slabs, const Slabs<S>& carried, Index direction) const {
+    if (count_ <= 0) return;
+    for (Index part = 0; part < slabs.per_component; ++part) {
+      const std::uint32_t lanes = sweep_.lanes >> (part * S::kWidth) & kSlabLanes;
+      if (lanes == 0) continue;
+      const Part where = {slabs, carried, part, direction, lanes};
+      if (lanes == kSlabLanes) {
+        apply_to<0, false>(where);
+      } else if (lanes == kSlabLanes - kColumnLanes) {
+        apply_to<1, false>(where);
+      } else if ((lanes & kColumnLanes) == 0) {
+        apply_to<1, (S::kWidth > 2)>(where);
+      } else {
+        apply_to<0, true>(where);
       }
     }
   }
 
  private:
-  struct Masks {
-    constexpr Masks() {
-      for (unsigned lanes = 0; lanes < (1U << S::kWidth / 2); ++lanes) {
-        for (int i = 0; i < S::kWidth; ++i) of[lanes][i] = static_cast<Real>(lanes >> (i / 2) & 1);
-      }
-    }
-    alignas(kCacheLine) Real of[1U << S::kWidth / 2][S::kWidth] = {};
-  };
-  static constexpr Masks kMasks{};
+  static constexpr std::uint32_t kSlabLanes = (std::uint32_t{1} << S::kWidth) - 1;
+  static constexpr std::uint32_t kColumnLanes = (std::uint32_t{1} << S::kWidth / 2) - 1;
 
-  template <bool kAdjoint, bool kMasked>
-  void apply_to_column(const Slabs<S>& slabs, Index column, Vector mask) const {
-    if (sweep_.kind == Sweep::kBoth) {
-      for (Index component = 0; component < slabs.ncomponents; ++component) {
-        Vector* terms = slabs.column(component, column) + 2 * begin_;
-        rotate<kAdjoint, kMasked, 2>(terms, terms + 2, mask);
-      }
-    } else {
-      for (Index component = 0; component < slabs.ncomponents; component += 2) {
-        rotate<kAdjoint, kMasked, 1>(slabs.column(component, column) + 2 * begin_,
-                                     slabs.column(component + 1, column) + 2 * begin_, mask);
-      }
-    }
-  }
+  struct Part {
+    const Slabs<S>& slabs;
+    const Slabs<S>& carried;
+    Index index;
+    Index direction;
+    std::uint32_t lanes;
+  };
 
   // Each rotation waits for the one before, so two chains run side by side: the even and the odd
-  // terms if h = 2, and the two helicities if h = 1.
-  template <bool kAdjoint, bool kMasked, int kShift>
-  TESSERAL_INLINE void rotate(Vector* first, Vector* second, Vector mask) const {
-    Vector* const chains[2] = {first, second};
-    const Vector idle = S::broadcast(1) - mask;
-    const Index count = count_;
-    const Index entry = kAdjoint ? 0 : count;
-    Vector carried[2] = {first[2 * entry], second[2 * entry]};
-    for (Index done = 0; done < count; done += kShift) {
-      const Index n = kAdjoint ? done : count - kShift - done;
-      Vector c;
-      Vector s;
-      TESSERAL_UNROLL
-      for (int chain = 0; chain < 2; ++chain) {
-        if (chain < kShift) {
-          c = S::broadcast(cosine_[n + chain]);
-          s = S::broadcast(sine_[n + chain]);
-          if constexpr (kMasked) {
-            c = c * mask + idle;
-            s = s * mask;
-          }
-        }
-        Vector& low = chains[chain][2 * n];
-        Vector& high = chains[chain][2 * (n + kShift)];
-        const Vector fresh = kAdjoint ? high : low;
-        (kAdjoint ? low : high) = c * carried[chain] - s * fresh;
-        carried[chain] = S::Isa::multiply_add(s, carried[chain], c * fresh);
+  // rows, or the two helicities.
+  template <int kFirstColumn, bool kMasked>
+  void apply_to(const Part& part) const {
+    const Index top = low_ + count_;
+    if (sweep_.kind == Sweep::kBoth) {
+      const Index row = part.direction > 0 ? low_ : top - 2;
+      for (Index component = 0; component < part.slabs.ncomponents; ++component) {
+        Vector* rows = part.slabs.slab(component, part.index) + 2 * row;
+        Vector* carried = part.carried.slab(component, part.index);
+        rotate<kFirstColumn, kMasked, 2>({rows, rows + 2}, {carried, carried + 2}, row, part);
       }
+      return;
     }
-    first[2 * (count - entry)] = carried[0];
-    second[2 * (count - entry)] = carried[1];
+    const Index row = part.direction > 0 ? low_ : top - 1;
+    for (Index component = 0; component < part.slabs.ncomponents; component += 2) {
+      const auto both = [&](const Slabs<S>& slabs, Index at) {
+        return std::array{slabs.slab(component, part.index) + 2 * at,
+                          slabs.slab(component + 1, part.index) + 2 * at};
+      };
+      rotate<kFirstColumn, kMasked, 1>(both(part.slabs, row), both(part.carried, 0), row, part);
+    }
   }
 
-  alignas(kCacheLine) Real cosine_[kSize];
-  alignas(kCacheLine) Real sine_[kSize];
+  template <int kFirstColumn, bool kMasked, int kRows>
+  TESSERAL_INLINE void rotate(std::array<Vector*, 2> chains, std::array<Vector*, 2> carried,
+                              Index first_row, const Part& part) const {
+    const typename S::ComplexMask masks[2] = {S::complex_mask(part.lanes & kColumnLanes),
+                                              S::complex_mask(part.lanes >> S::kWidth / 2)};
+    Vector w[2][2];
+    for_each_chain<kFirstColumn>([&](int chain, int v) { w[chain][v] = carried[chain][v]; });
+    const Index step = kRows * part.direction;
+    const Real* cosine = factors_ + (first_row - low_);
+    for (Index left = count_; left > 0; left -= kRows) {
+      Vector c;
+      Vector s;
+      for_each_chain<kFirstColumn>([&](int chain, int v) {
+        if (chain < kRows && v == kFirstColumn) {
+          c = S::broadcast(cosine[chain]);
+          s = S::broadcast(cosine[chain + kSize]);
+        }
+        const Vector old = chains[chain][v];
+        const Vector rotated = c * w[chain][v] - s * old;
+        chains[chain][v] = kMasked ? S::select(masks[v], rotated, old) : rotated;
+        w[chain][v] = S::Isa::multiply_add(s, w[chain][v], c * old);
+      });
+      cosine += step;
+      for (Vector*& chain : chains) chain += 2 * step;
+    }
+    for_each_chain<kFirstColumn>([&](int chain, int v) { carried[chain][v] = w[chain][v]; });
+  }
+
+  template <int kFirstColumn, class Visit>
+  static TESSERAL_INLINE void for_each_chain(Visit visit) {
+    TESSERAL_UNROLL
+    for (int chain = 0; chain < 2; ++chain) {
+      TESSERAL_UNROLL
+      for (int v = kFirstColumn; v < 2; ++v) visit(chain, v);
+    }
+  }
+
+  alignas(kCacheLine) Real factors_[2 * kSize];  // The cosines, then the sines.
   Sweep sweep_;
-  Index begin_;
+  Index low_;
   Index count_;
 };
 

@@ -6,13 +6,14 @@
 //            -(-1)^m (E + iB)_n   and   -(-1)^(max(m - s, 0) + n) (E - iB)_n.
 //
 // Sweeps take these to the group's basis. If that is even in x, P and M then combine to one series
-// for F_Q and one for F_U. All of this runs as a wavefront over blocks of terms that fit in the L1
-// cache: each sweep trails the one before by its shift.
+// for F_Q and one for F_U. Row n of a slab is term n of the basis, so all orders in it have one
+// degree. A block of rows goes through all of this while it is in the L1 cache.
 #ifndef TESSERAL_BACKENDS_KERNELS_SERIES_H_
 #define TESSERAL_BACKENDS_KERNELS_SERIES_H_
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <numbers>
 
 #include "backends/kernels/coefficients.h"
@@ -21,11 +22,17 @@
 
 namespace tesseral::kernels {
 
+// From here on, a transform's arrays lie beyond the L2 cache, and prefetching pays.
+inline constexpr Index kLmaxBeyondCache = 192;
+
 template <class S>
 class Series {
  public:
   using Real = typename S::Real;
   using Vector = typename S::Vector;
+
+  // The rows of a slab that carry values from block to block.
+  static Index carried_rows(Index spin) { return SweepList<S>::most_carried(spin) + 1; }
 
   // Only the steps from `first_step` on matter.
   Series(const tesseral_legendre_job& job, const ProblemTable<S>& shared, const GroupTable& table,
@@ -34,50 +41,53 @@ class Series {
         shared_(shared),
         table_(table),
         slabs_(slabs),
+        carried_(slabs.from_row(slabs.pitch / 2 - carried_rows(job.problem->spin))),
         first_lane_(first_lane),
         first_order_(first_order_of_panel<S>(job.panel) + 2 * first_lane),
         spin_(job.problem->spin),
+        first_degree_(table.basis.family.first_degree()),
         sweeps_(table.basis, spin_, first_order_, lanes_in_use()),
-        first_step_(first_step),
-        end_(table.basis.nsteps * table.basis.terms_per_step()),
-        begin_(first_step >= table.basis.nsteps
-                   ? end_
-                   : std::max<Index>(0, first_step * table.basis.terms_per_step() -
-                                            sweeps_.size() * sweeps_.shift())) {}
+        begin_(first_step * table.basis.terms_per_step()),
+        end_(table.basis.nsteps * table.basis.terms_per_step()) {
+    clear_rows(carried_, 0, 1 + rows_per_sweep() * sweeps_.size());
+  }
 
   void from_coefficients() const {
-    for (Index block = divide_up(end_ - begin_, kBlock) - 1; block >= 0; --block) {
-      const Index low = begin_ + block * kBlock;
-      const Index high = std::min(low + kBlock, end_);
-      for_each_order([&](const OrderCopy<S>& order, Real* lane) { order.read(low, high, lane); });
-      if (spin_ > 0) mix_helicities<false>(low, high, true);
-      for (Index sweep = 0; sweep < sweeps_.size(); ++sweep) rotate<false>(sweep, low, high);
+    for (Index high = end_; high > begin_; high -= kBlock) {
+      const Index low = std::max(high - kBlock, begin_);
+      for_each_order([&](const OrderCopy<S>& order, Real* lane) {
+        order.read(first_degree_ + low, first_degree_ + high, lane + low * 2 * S::kWidth);
+      });
+      if (spin_ > 0) mix_helicities<false>(low, high, first_degree_ + first_order_ + spin_);
+      sweep(low, high, -1);
+      if (spin_ > 0 && !table_.basis.wigner) mix_helicities<true>(low, high, 0);
+      for_each_slab([&](Index slab) { terms_to_steps(slab, low, high); });
     }
-    if (spin_ > 0 && !table_.basis.wigner) mix_helicities<true>(2 * first_step_, end_, false);
-    for_each_slab([&](Vector* slab) { terms_to_steps(slab); });
   }
 
   // The adjoint. The slabs hold sums that began as clear() left them.
   void to_coefficients() const {
-    for_each_slab([&](Vector* slab) { steps_to_terms(slab); });
-    if (spin_ > 0 && !table_.basis.wigner) mix_helicities<false>(2 * first_step_, end_, false);
-    for_each_order([&](const OrderCopy<S>& order, Real*) { order.write_zeros(begin_); });
+    for_each_order(
+        [&](const OrderCopy<S>& order, Real*) { order.write_zeros(first_degree_ + begin_); });
     for (Index low = begin_; low < end_; low += kBlock) {
       const Index high = std::min(low + kBlock, end_);
-      for (Index sweep = sweeps_.size() - 1; sweep >= 0; --sweep) rotate<true>(sweep, low, high);
-      if (spin_ > 0) mix_helicities<true>(low, high, true);
-      for_each_order([&](const OrderCopy<S>& order, Real* lane) { order.write(low, high, lane); });
+      for_each_slab([&](Index slab) { steps_to_terms(slab, low, high); });
+      if (spin_ > 0 && !table_.basis.wigner) mix_helicities<false>(low, high, 0);
+      sweep(low, high, 1);
+      if (spin_ > 0) mix_helicities<true>(low, high, first_degree_ + first_order_ + spin_);
+      for_each_order([&](const OrderCopy<S>& order, Real* lane) {
+        order.write(first_degree_ + low, first_degree_ + high, lane + low * 2 * S::kWidth);
+      });
     }
   }
 
   // The product may also add to one step past the last.
-  void clear() const {
-    const Index end = end_ + table_.basis.terms_per_step();
-    for_each_slab([&](Vector* slab) { std::fill(slab + 2 * begin_, slab + 2 * end, Vector{}); });
-  }
+  void clear() const { clear_rows(slabs_, begin_, end_ + table_.basis.terms_per_step()); }
 
  private:
-  static constexpr Index kBlock = 64;
+  static constexpr Index kBlock = RotationBlock<S>::kSize;
+
+  [[nodiscard]] Index rows_per_sweep() const { return spin_ == 0 ? 2 : 1; }
 
   [[nodiscard]] std::uint32_t lanes_in_use() const {
     std::uint32_t lanes = 0;
@@ -87,62 +97,67 @@ class Series {
     return lanes;
   }
 
-  template <class Visit>
-  void for_each_order(Visit visit) const {
+  [[nodiscard]] OrderCopy<S> order_of(Index component, Index lane) const {
     constexpr double kNorm = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
     const double factor = (first_order_ % 2 == 0 ? kNorm : -kNorm) * (spin_ == 0 ? 1 : -0.5);
+    return {job_, component, first_lane_ + lane, first_order_ + 2 * lane, factor};
+  }
+
+  template <class Visit>
+  void for_each_order(Visit visit) const {
     for (Index component = 0; component < slabs_.ncomponents; ++component) {
       for (Index lane = 0; lane < job_.problem->orders_per_group; ++lane) {
-        visit(OrderCopy<S>(job_, component, first_lane_ + lane, first_order_ + 2 * lane, factor),
-              slabs_.first_term(component, lane));
+        visit(order_of(component, lane), slabs_.first_row(component, lane));
       }
     }
   }
 
   template <class Visit>
   void for_each_slab(Visit visit) const {
-    for (Index slab = 0; slab < slabs_.ncomponents * slabs_.per_component; ++slab) {
-      visit(slabs_.slab(0, slab));
-    }
+    for (Index slab = 0; slab < slabs_.ncomponents * slabs_.per_component; ++slab) visit(slab);
   }
 
-  // The part of a sweep that the block of terms from `low` to `high` lets run.
-  template <bool kAdjoint>
-  void rotate(Index index, Index low, Index high) const {
-    constexpr Index kSize = RotationBlock<S>::kSize;
-    const Sweep sweep = sweeps_[index];
-    const Index lmax = job_.problem->lmax;
-    const Index lag = index * sweeps_.shift();
-    const Index begin = low == begin_ ? low : low + lag;
-    const Index end =
-        std::min(high + lag, round_up(sweep.to.nterms(lmax) - sweeps_.shift(), sweeps_.shift()));
-    const Index nblocks = end > begin ? divide_up(end - begin, kSize) : 0;
-    for (Index i = 0; i < nblocks; ++i) {
-      const Index from = begin + (kAdjoint ? i : nblocks - 1 - i) * kSize;
-      RotationBlock<S>(shared_, sweep, from, std::min(from + kSize, end), lmax)
-          .template apply<kAdjoint>(slabs_);
-    }
+  void clear_rows(const Slabs<S>& slabs, Index begin, Index end) const {
+    for_each_slab([&](Index slab) {
+      std::memset(static_cast<void*>(slabs.slab(0, slab) + 2 * begin), 0,
+                  2 * (end - begin) * sizeof(Vector));
+    });
   }
 
-  // (E, B) <- (E + iB, sign (E - iB)) with sign = (-1)^n, or its adjoint. `with_order_signs` adds
-  // the sign by which M differs from P.
-  template <bool kAdjoint>
-  void mix_helicities(Index begin, Index end, bool with_order_signs) const {
-    for (Index column = 0; column < 2 * slabs_.per_component; ++column) {
-      Real signs[S::kWidth];
-      for (Index i = 0; i < S::kWidth; ++i) {
-        const Index order = first_order_ + 2 * (column * S::kWidth / 2 + i / 2);
-        signs[i] = (begin + (with_order_signs ? std::min(order, spin_) : 0)) % 2 == 0 ? 1 : -1;
+  // The user's coefficients for the next block arrive meanwhile, an order per sweep.
+  void sweep(Index low, Index high, Index direction) const {
+    const Index nsweeps = sweeps_.size();
+    const Index norders =
+        job_.problem->lmax >= kLmaxBeyondCache ? job_.problem->orders_per_group : 0;
+    const Index next = first_degree_ + (direction > 0 ? high : low - kBlock);
+    for (Index i = 0; i < std::max(nsweeps, norders); ++i) {
+      for (Index component = 0; i < norders && component < slabs_.ncomponents; ++component) {
+        order_of(component, i).prefetch_degrees(next, next + kBlock);
       }
-      for (Index component = 0; component < slabs_.ncomponents; component += 2) {
-        Vector* first = slabs_.column(component, column);
-        Vector* second = slabs_.column(component + 1, column);
-        Vector sign = S::load(signs);
-        for (Index n = begin; n < end; ++n, sign = -sign) {
-          const Vector x = first[2 * n];
-          const Vector y = kAdjoint ? sign * second[2 * n] : S::times_i(second[2 * n]);
-          first[2 * n] = x + y;
-          second[2 * n] = kAdjoint ? S::times_i(y - x) : sign * (x - y);
+      if (i >= nsweeps) continue;
+      const Index index = direction > 0 ? nsweeps - 1 - i : i;
+      RotationBlock<S>(shared_, sweeps_[index], first_degree_, low, high)
+          .apply(slabs_, carried_.from_row(1 + rows_per_sweep() * index), direction);
+    }
+  }
+
+  // (E, B) <- (E + iB, sign (E - iB)) with sign = (-1)^(row + parity), or its adjoint.
+  template <bool kAdjoint>
+  void mix_helicities(Index low, Index high, Index parity) const {
+    for (Index component = 0; component < slabs_.ncomponents; component += 2) {
+      for (Index part = 0; part < slabs_.per_component; ++part) {
+        Vector* first = slabs_.slab(component, part);
+        Vector* second = slabs_.slab(component + 1, part);
+        Vector sign = S::broadcast((low + parity) % 2 == 0 ? 1 : -1);
+        for (Index row = low; row < high; ++row, sign = -sign) {
+          TESSERAL_UNROLL
+          for (Index v = 0; v < 2; ++v) {
+            const Vector x = first[2 * row + v];
+            const Vector y =
+                kAdjoint ? sign * second[2 * row + v] : S::times_i(second[2 * row + v]);
+            first[2 * row + v] = x + y;
+            second[2 * row + v] = kAdjoint ? S::times_i(y - x) : sign * (x - y);
+          }
         }
       }
     }
@@ -152,59 +167,72 @@ class Series {
     return S::broadcast(static_cast<Real>(table[step]));
   }
 
-  void scale_steps(Vector* slab) const {
-    const double* scale = table_.recurrence.scale;
-    for (Index k = first_step_, end = table_.basis.nsteps; k < end; ++k) {
-      for (int v = 0; v < 2; ++v) slab[2 * k + v] = slab[2 * k + v] * factor(scale, k);
+  void scale_steps(Vector* rows, Index low, Index high) const {
+    const double* scales = table_.recurrence.scale;
+    for (Index k = low; k < high; ++k) {
+      const Vector scale = factor(scales, k);
+      rows[2 * k] = rows[2 * k] * scale;
+      rows[2 * k + 1] = rows[2 * k + 1] * scale;
     }
   }
 
   // With two degrees per step, the series becomes sum_k (even_k + x odd_k) p_k.
-  void terms_to_steps(Vector* slab) const {
-    if (table_.basis.wigner) return scale_steps(slab);
+  void terms_to_steps(Index slab, Index low, Index high) const {
+    Vector* rows = slabs_.slab(0, slab);
+    if (table_.basis.wigner) return scale_steps(rows, low, high);
     const Recurrence steps = table_.recurrence;
-    Vector next[2] = {};
-    for (Index k = table_.basis.nsteps - 1, first = first_step_; k >= first; --k) {
+    Vector* carried = carried_.slab(0, slab);
+    Vector next[2] = {carried[0], carried[1]};
+    for (Index k = high / 2 - 1; k >= low / 2; --k) {
       const Vector own = factor(steps.own_even, k);
       const Vector link = factor(steps.next_even, k);
       const Vector scale = factor(steps.scale, k);
+      TESSERAL_UNROLL
       for (int v = 0; v < 2; ++v) {
-        const Vector even = slab[4 * k + v];
-        slab[4 * k + v] = own * even + link * next[v];
-        slab[4 * k + 2 + v] = scale * slab[4 * k + 2 + v];
+        const Vector even = rows[4 * k + v];
+        rows[4 * k + v] = own * even + link * next[v];
+        rows[4 * k + 2 + v] = scale * rows[4 * k + 2 + v];
         next[v] = even;
       }
     }
+    carried[0] = next[0];
+    carried[1] = next[1];
   }
 
-  void steps_to_terms(Vector* slab) const {
-    if (table_.basis.wigner) return scale_steps(slab);
+  void steps_to_terms(Index slab, Index low, Index high) const {
+    Vector* rows = slabs_.slab(0, slab);
+    if (table_.basis.wigner) return scale_steps(rows, low, high);
     const Recurrence steps = table_.recurrence;
-    Vector from_previous[2] = {};
-    for (Index k = first_step_, end = table_.basis.nsteps; k < end; ++k) {
+    Vector* carried = carried_.slab(0, slab);
+    Vector from_previous[2] = {carried[0], carried[1]};
+    for (Index k = low / 2; k < high / 2; ++k) {
       const Vector own = factor(steps.own_even, k);
       const Vector link = factor(steps.next_even, k);
       const Vector scale = factor(steps.scale, k);
+      TESSERAL_UNROLL
       for (int v = 0; v < 2; ++v) {
-        const Vector even = slab[4 * k + v];
-        slab[4 * k + v] = own * even + from_previous[v];
-        slab[4 * k + 2 + v] = scale * slab[4 * k + 2 + v];
+        const Vector even = rows[4 * k + v];
+        rows[4 * k + v] = own * even + from_previous[v];
+        rows[4 * k + 2 + v] = scale * rows[4 * k + 2 + v];
         from_previous[v] = link * even;
       }
     }
+    carried[0] = from_previous[0];
+    carried[1] = from_previous[1];
   }
 
   const tesseral_legendre_job& job_;
   const ProblemTable<S>& shared_;
   const GroupTable& table_;
   Slabs<S> slabs_;
+  Slabs<S> carried_;  // Row 0 for the steps, and the others for the sweeps.
   Index first_lane_;
   Index first_order_;
   Index spin_;
+  Index first_degree_;
   SweepList<S> sweeps_;
-  Index first_step_;
-  Index end_;    // In terms.
-  Index begin_;  // The lowest term that reaches a step that matters.
+  Index begin_;  // In rows.
+  Index end_;
 };
 
 }  // namespace tesseral::kernels

@@ -25,6 +25,12 @@ inline constexpr Index kCacheLine = 64;
 constexpr Index divide_up(Index value, Index divisor) { return (value + divisor - 1) / divisor; }
 constexpr Index round_up(Index value, Index unit) { return divide_up(value, unit) * unit; }
 
+// Asks for a line in the L2 cache. Without the asm, GCC drops loops that do nothing else.
+TESSERAL_INLINE void prefetch(const void* address) {
+  __builtin_prefetch(address, 0, 2);
+  asm volatile("");
+}
+
 template <class Real, int kBytes>
 struct NativeVectorOf {
   using Type [[gnu::vector_size(kBytes)]] = Real;
@@ -104,6 +110,19 @@ struct Simd {
     return swap_neighbours(value, Lanes{}) * alternate(-1, 1);
   }
 
+  // Chooses among the complex numbers of a vector, by one bit each.
+  using ComplexMask = std::conditional_t<(kWidth > 2), Vector, bool>;
+  static TESSERAL_INLINE ComplexMask complex_mask(std::uint32_t bits) {
+    if constexpr (kWidth > 2) {
+      return load(kMasks.of[bits]);
+    } else {
+      return bits != 0;
+    }
+  }
+  static TESSERAL_INLINE Vector select(ComplexMask mask, Vector chosen, Vector other) {
+    return mask > 0 ? chosen : other;
+  }
+
   // The nearest integer, for values below 2^51 (2^22 in single precision).
   static TESSERAL_INLINE Vector nearest(Vector value) {
     const Vector shift = broadcast(std::is_same_v<Real, double> ? 0x1.8p52 : 0x1.8p23);
@@ -121,6 +140,16 @@ struct Simd {
 
  private:
   using Lanes = std::make_integer_sequence<int, kWidth>;
+
+  struct Masks {
+    constexpr Masks() {
+      for (unsigned bits = 0; bits < (1U << kWidth / 2); ++bits) {
+        for (int i = 0; i < kWidth; ++i) of[bits][i] = static_cast<Real>(bits >> (i / 2) & 1);
+      }
+    }
+    alignas(kCacheLine) Real of[1U << kWidth / 2][kWidth] = {};
+  };
+  static constexpr Masks kMasks{};
 
   template <int... kLane>
   static TESSERAL_INLINE Vector fill(Real re, Real im, std::integer_sequence<int, kLane...>) {
@@ -169,6 +198,13 @@ template <class S>
 typename S::Vector* phase_row(const tesseral_phases& phases, Index component, Index pair) {
   return static_cast<typename S::Vector*>(phases.rows) +
          (component * phases.component_stride + pair - phases.first_pair) * S::kRowVectors;
+}
+
+TESSERAL_INLINE void prefetch_row(const void* row) {
+  TESSERAL_UNROLL
+  for (Index byte = 0; byte < Index{4} * TESSERAL_PANEL_BYTES; byte += kCacheLine) {
+    prefetch(static_cast<const char*>(row) + byte);
+  }
 }
 
 }  // namespace tesseral::kernels

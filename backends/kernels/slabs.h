@@ -6,7 +6,7 @@
 
 namespace tesseral::kernels {
 
-// A slab holds S::kWidth orders of one component as complex[term][order]: two vectors per term.
+// A slab holds S::kWidth orders of one component as complex[row][order]: two vectors per degree.
 template <class S>
 struct Slabs {
   using Vector = typename S::Vector;
@@ -15,12 +15,11 @@ struct Slabs {
     return vectors + (component * per_component + part) * pitch;
   }
 
-  // Column c is vector c % 2 of slab c / 2, and holds S::kWidth / 2 orders.
-  [[nodiscard]] Vector* column(Index component, Index column) const {
-    return slab(component, column / 2) + column % 2;
+  [[nodiscard]] Slabs from_row(Index row) const {
+    return {vectors + 2 * row, pitch, per_component, ncomponents};
   }
 
-  [[nodiscard]] typename S::Real* first_term(Index component, Index lane) const {
+  [[nodiscard]] typename S::Real* first_row(Index component, Index lane) const {
     return reinterpret_cast<typename S::Real*>(slab(component, lane / S::kWidth)) +
            2 * (lane % S::kWidth);
   }

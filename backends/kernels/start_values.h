@@ -50,7 +50,7 @@ class StartFinder {
   // The pairs may end up in several tiles.
   void find(Index first_pair, Index nrings) {
     const StartValues& all = table_.start[side_];
-    out_ = {all.step + first_pair, all.first_used + first_pair, all.left_in_tile + first_pair,
+    out_ = {all.step + first_pair, all.first_used + first_pair, all.place_in_tile + first_pair,
             all.previous + first_pair, all.current + first_pair};
     table_.begin_tile(shared_, side_, first_pair, nrings, tile_);
     for (Index ring = 0; ring < nrings; ++ring) begin_ring(ring, first_pair + ring);
@@ -130,14 +130,14 @@ class StartFinder {
 
   void cut_into_tiles() {
     for (Index ring = tile_.nrings - 1; ring >= 0; --ring) {
-      const auto joins_next = [&] {
-        return ring + 1 < tile_.nrings && out_.step[ring] == out_.step[ring + 1];
-      };
-      if (joins_next()) {
+      if (ring + 1 < tile_.nrings && out_.step[ring] == out_.step[ring + 1]) {
         out_.first_used[ring] = std::min(out_.first_used[ring], out_.first_used[ring + 1]);
       }
       if (out_.first_used[ring] == never_) out_.step[ring] = never_;
-      out_.left_in_tile[ring] = joins_next() ? out_.left_in_tile[ring + 1] + 1 : 1;
+    }
+    for (Index ring = 0; ring < tile_.nrings; ++ring) {
+      const bool joins = ring > 0 && out_.step[ring] == out_.step[ring - 1];
+      out_.place_in_tile[ring] = joins ? out_.place_in_tile[ring - 1] + 1 : 0;
     }
   }
 

@@ -74,7 +74,7 @@ def test_the_documented_command_builds_the_example(tmp_path):
     command = re.search(r"```sh\n *(g\+\+ .*?)```", Path("docs/backends.md").read_text(), re.S)[1]
     shutil.copy("examples/backend/my_backend.cc", tmp_path)
     # Unoptimised, it compiles several times as fast.
-    run("bash", "-ec", command.replace("-O3", "-O0"), cwd=tmp_path, PREFIX=PREFIX)
+    run("bash", "-ec", command.replace("-O2", "-O0"), cwd=tmp_path, PREFIX=PREFIX)
     assert "mine passed" in run(TESSERAL, "check-backend", tmp_path / "mine.so").stdout
     assert info(TESSERAL_BACKEND_PATH=tmp_path, TESSERAL_BACKEND="mine")["backend"] == "mine"
 
