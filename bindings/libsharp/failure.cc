@@ -2,10 +2,8 @@
 
 #include <array>
 #include <cstdio>
-#include <cstdlib>
 #include <new>
 #include <string>
-#include <string_view>
 
 #include "libsharp/sharp.h"
 #include "tesseral/error.h"
@@ -18,11 +16,6 @@ thread_local std::array<char, 2048> latest_failure{};
 
 void note_failure(const char* cause) {
   std::snprintf(latest_failure.data(), latest_failure.size(), "%s", cause);
-  // A program written for libsharp never asks for the cause, so its user must be able to.
-  const char* verbose = std::getenv("TESSERAL_SHARP_VERBOSE");
-  if (verbose != nullptr && std::string_view(verbose) == "1") {
-    std::fprintf(stderr, "libsharp (Tesseral): %s\n", cause);
-  }
 }
 
 }  // namespace

@@ -46,13 +46,16 @@ sys.exit(status)
 
 
 def test_healpy_gets_nan_from_a_failure_and_the_cause_on_request():
-    program = "import healpy, numpy; print(healpy.alm2map(numpy.ones(6, complex), 1).sum())"
-    broken = WITH_OURS | {"TESSERAL_BACKEND": "absent"}
-    silent = run(sys.executable, "-c", program, env=broken)
-    assert silent.stdout == "nan\n"
-    assert "absent" not in silent.stderr
-    verbose = run(sys.executable, "-c", program, env=broken | {"TESSERAL_SHARP_VERBOSE": "1"})
-    assert re.search(r"libsharp \(Tesseral\): .*absent", verbose.stderr)
+    program = """
+import ctypes, healpy, numpy
+print(healpy.alm2map(numpy.ones(6, complex), 1).sum())
+last_error = ctypes.CDLL("libsharp.so.0").sharp_last_error
+last_error.restype = ctypes.c_char_p
+print(last_error())
+"""
+    done = run(sys.executable, "-c", program, env=WITH_OURS | {"TESSERAL_BACKEND": "absent"})
+    assert re.fullmatch(r"nan\n.*absent.*\n", done.stdout)
+    assert "absent" not in done.stderr
 
 
 def test_exports_every_declared_function_without_versions():
