@@ -53,6 +53,7 @@ tesseral_binary(
         "//include:headers",
         "//io:atomic_file",
         "//io:fits",
+        "//io:words",
         "//tools/system:cli11",
     ],
 )

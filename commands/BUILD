@@ -27,6 +27,7 @@ tesseral_library(
         "//io:fits",
         "//io:pictures",
         "//io:text_spectra",
+        "//io:words",
         "//sky",
         "//sky:jacobi",
         "//sky:solve",

@@ -21,6 +21,12 @@ tesseral_library(
 )
 
 tesseral_library(
+    name = "words",
+    srcs = ["words.cc"],
+    hdrs = ["words.h"],
+)
+
+tesseral_library(
     name = "text_spectra",
     srcs = [
         "text_header.cc",
@@ -32,6 +38,7 @@ tesseral_library(
     hdrs = ["text_spectra.h"],
     deps = [
         ":unicode",
+        ":words",
         "//sky",
     ],
 )
@@ -68,7 +75,6 @@ tesseral_library(
         "map_columns.h",
         "map_file.cc",
         "spectra_file.cc",
-        "words.cc",
     ],
     hdrs = [
         "alm_file.h",
@@ -77,12 +83,12 @@ tesseral_library(
         "input_file.h",
         "map_file.h",
         "spectra_file.h",
-        "words.h",
     ],
     copts = ["-fopenmp"],
     deps = [
         ":atomic_file",
         ":text_spectra",
+        ":words",
         "//geometry",
         "//include:headers",
         "//sky",
