@@ -24,6 +24,8 @@ tesseral_py_test(
     srcs = ["bench_test.py"],
     data = [
         "healpy_drop_in.py",
+        "python_calls.py",
+        "spectrum.py",
         ":bench",
     ] + glob(["peers/*.py"]),
 )

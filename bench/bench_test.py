@@ -53,3 +53,15 @@ def test_healpy_runs_on_both_libraries():
     table = output_of(sys.executable, "-m", "bench.healpy_drop_in", "--nside=16", "--rounds=1")
     assert "| alm2map |" in table
     assert "| map2alm, iter=0 |" in table
+
+
+def test_python_calls_are_timed():
+    table = output_of(sys.executable, "-m", "bench.python_calls", "--rounds=1")
+    assert "ts.synthesis(alm, grid)" in table
+
+
+def test_the_spectrum_of_each_file_is_timed():
+    table = output_of(sys.executable, "-m", "bench.spectrum", "--nside=16", "--rounds=1")
+    rows = [line.split("|")[2:-1] for line in table.splitlines() if line.startswith("| float")]
+    assert len(rows) == 3
+    assert all(float(cell) > 0 for row in rows for cell in row)

@@ -12,11 +12,14 @@ from tesseral._arrays import pointer
 from tesseral._library import library
 
 CALLS = 2000
-ROUNDS = 40
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(prog="scripts/bench python", description=__doc__)
+    parser.add_argument("--rounds", type=int, default=40, help="default: 40")
+    count = parser.parse_args().rounds
+    if count < 1:
+        parser.error("--rounds must be at least 1")
     grid = ts.Grid.gauss_legendre(1, 1)
     plan = ts.Plan(grid, 0, threads=1)
     alm, maps = np.ones(plan.alm_shape, complex), np.empty(plan.map_shape)
@@ -30,7 +33,7 @@ def main() -> None:
     if calls["bare ctypes call"]() != 0:
         raise SystemExit("the bare call failed, so its time would mean nothing")
 
-    rounds = [[timeit.timeit(call, number=CALLS) for call in calls.values()] for _ in range(ROUNDS)]
+    rounds = [[timeit.timeit(call, number=CALLS) for call in calls.values()] for _ in range(count)]
     microseconds = np.min(rounds, axis=0) / CALLS * 1e6
     print(f"lmax 0, one pixel, backend {plan.backend}: microseconds, and the excess over the first")
     for label, time in zip(calls, microseconds, strict=True):
