@@ -10,6 +10,7 @@ exports_files([
     "README.md",
     "docs/backends.md",
     "docs/python.md",
+    "docs/solve.md",
 ])
 
 # What programs, here and in other workspaces, depend on: the public headers, the shared library

@@ -28,6 +28,7 @@ tesseral_py_test(
         "tests/support.py",
         "//:README.md",
         "//:docs/python.md",
+        "//:docs/solve.md",
         "//include:sources",
     ],
 )

@@ -2,7 +2,7 @@ import signal
 
 import numpy as np
 import pytest
-from support import angles, assert_close, normal, random_alm
+from support import ROOT, angles, assert_close, normal, python_blocks, random_alm
 
 import tesseral as ts
 
@@ -100,3 +100,16 @@ def test_ctrl_c_ends_the_iteration():
 def test_bad_options(options, message):
     with pytest.raises(ValueError, match=message):
         PLAN.solve(MAPS, **options)
+
+
+def test_examples_in_the_documentation(capsys):
+    usage, measurement = python_blocks((ROOT / "docs/solve.md").read_text())
+    plan = ts.Plan(ts.Grid.healpix(4), 3)
+    ones = np.ones(plan.map_shape)
+    exec(usage, {"plan": plan, "maps": ones, "mask": ones})
+    assert " True " in capsys.readouterr().out
+
+    exec(measurement, {})
+    transforms, residual, error = map(float, capsys.readouterr().out.split())
+    assert transforms == 11
+    assert error < residual < 1e-10
