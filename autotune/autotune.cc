@@ -128,7 +128,7 @@ class Tournament {
 
   void report_progress(double fraction) const {
     if (options_.progress == nullptr) return;
-    options_.progress(std::min(fraction, 1.0), activity_.c_str(), options_.progress_context);
+    options_.progress(std::min(fraction, 1.0), activity_.c_str(), options_.progress_data);
   }
 
   void play(Contest& contest, const LoadedBackend& backend, double seconds) {

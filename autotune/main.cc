@@ -69,7 +69,7 @@ std::shared_ptr<const TuningReport> measure(const Arguments& args) {
   options.backend = args.backend;
   options.compute = args.compute == "float32" ? Precision::float32 : Precision::float64;
   options.progress = ProgressBar::callback;
-  options.progress_context = &bar;
+  options.progress_data = &bar;
   if (!args.lmax) return autotune(options);
 
   const AlmLayout layout = AlmLayout::triangular(*args.lmax);

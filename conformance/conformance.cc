@@ -106,14 +106,14 @@ void run_case(const tesseral_backend& backend, const Case& test, Conformance& re
 }  // namespace
 
 Conformance run_suite(const tesseral_backend& backend, ProgressFunction progress,
-                      void* progress_context) {
+                      void* progress_data) {
   Conformance result;
   result.backend = backend.name;
   const std::vector<Case> cases = list_cases(backend);
   for (std::size_t i = 0; i < cases.size(); ++i) {
     if (progress != nullptr) {
       progress(static_cast<double>(i) / static_cast<double>(cases.size()), cases[i].name.c_str(),
-               progress_context);
+               progress_data);
     }
     run_case(backend, cases[i], result);
   }
@@ -126,7 +126,7 @@ Conformance run_suite(const tesseral_backend& backend, ProgressFunction progress
 namespace tesseral {
 
 std::shared_ptr<const Conformance> check_backend(std::string_view path, ProgressFunction progress,
-                                                 void* progress_context) {
+                                                 void* progress_data) {
   const std::string file = engine::absolute_path(std::string(path));
   const engine::LoadedBackend* backend = nullptr;
   try {
@@ -138,7 +138,7 @@ std::shared_ptr<const Conformance> check_backend(std::string_view path, Progress
     throw Error(ErrorCode::no_backend, file + " " + error.what());
   }
   return std::make_shared<Conformance>(
-      conformance::run_suite(*backend->entry, progress, progress_context));
+      conformance::run_suite(*backend->entry, progress, progress_data));
 }
 
 }  // namespace tesseral

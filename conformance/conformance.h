@@ -9,7 +9,7 @@ namespace tesseral::conformance {
 
 // Runs on the calling thread alone. The backend's tables must be valid.
 Conformance run_suite(const tesseral_backend& backend, ProgressFunction progress = nullptr,
-                      void* progress_context = nullptr);
+                      void* progress_data = nullptr);
 
 }  // namespace tesseral::conformance
 

@@ -18,7 +18,7 @@ AutotuneOptions autotune_options(const tesseral_autotune_options* given) {
           .threads = options.threads,
           .compute = static_cast<Precision>(options.compute),
           .progress = options.progress,
-          .progress_context = options.progress_data};
+          .progress_data = options.progress_data};
 }
 
 tesseral_tuning_entry view_entry(const TuningEntry& entry) {

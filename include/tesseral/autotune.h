@@ -30,7 +30,7 @@ struct AutotuneOptions {
   int threads = 0;
   Precision compute = Precision::float64;
   ProgressFunction progress = nullptr;
-  void* progress_context = nullptr;
+  void* progress_data = nullptr;
 };
 
 // One backend on one class of problem. Pairs of values are {synthesis, adjoint synthesis}.

@@ -48,13 +48,13 @@ struct Conformance {
 };
 
 // Called now and then, on the calling thread, with the share of the work that is done.
-using ProgressFunction = void (*)(double fraction, const char* activity, void* context);
+using ProgressFunction = void (*)(double fraction, const char* activity, void* data);
 
 // Compares the backend in the file at `path` with direct sums, for every candidate block size.
 // Throws ErrorCode::no_backend, with the reason, if the file is refused. The backend's code runs in
 // this process, so one that crashes takes the process with it.
 TESSERAL_EXPORT std::shared_ptr<const Conformance> check_backend(
-    std::string_view path, ProgressFunction progress = nullptr, void* progress_context = nullptr);
+    std::string_view path, ProgressFunction progress = nullptr, void* progress_data = nullptr);
 
 }  // namespace tesseral
 

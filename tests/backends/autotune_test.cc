@@ -76,7 +76,7 @@ TEST_F(Autotune, SamplesALargeProblemAndReportsProgress) {
   };
   const auto report = autotune(
       Grid::healpix(8192), AlmLayout::triangular(20000), 700,
-      {.seconds = 0.1, .backend = "fake", .progress = progress, .progress_context = &fraction});
+      {.seconds = 0.1, .backend = "fake", .progress = progress, .progress_data = &fraction});
   EXPECT_TRUE(report->entries.at(0)->sampled);
   EXPECT_EQ(report->entries[0]->lmax, 20000);
   EXPECT_EQ(fraction, 1);
