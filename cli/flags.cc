@@ -96,11 +96,12 @@ Flag add_analysis(Subcommand& command, commands::Options& options) {
   const Flag iter =
       command.value("--iter", "K", "Refine K times, as healpy does (default: 3)",
                     [&to](Text text) { to.iterations = parse_integer(text, 0, kMaxIterations); });
-  command.toggle("--ring-weights", "Use ring weights with --iter; --tol always does",
-                 to.ring_weights);
+  const Flag ring_weights =
+      command.toggle("--ring-weights", "Use ring weights with --iter", to.ring_weights);
   const Flag tol = command.value("--tol", "X", "Instead, fit by least squares to a residual of X",
                                  [&to](Text text) { to.tol = parse_tolerance(text); });
   tol.excludes(iter);
+  tol.excludes(ring_weights);
   command
       .value("--max-iterations", "K", "Stop that fit after K (default: 100)",
              [&to](Text text) { to.max_iterations = parse_integer(text, 1, kMaxIterations); })

@@ -9,6 +9,7 @@
 #include "io/alm_file.h"
 #include "io/words.h"
 #include "sky/beam.h"
+#include "sky/resolution.h"
 #include "sky/simulate.h"
 #include "sky/spectra.h"
 #include "tesseral/error.h"
@@ -33,15 +34,16 @@ std::int64_t full_lmax(std::int64_t nside) { return std::min(3 * nside - 1, kMax
 void warn_if_unresolved(const Options& options, std::int64_t nside, std::int64_t lmax, Job& job,
                         const sky::Beam& beam = {}) {
   constexpr double kNegligible = 1e-3;
-  const std::int64_t resolved = std::max(13 * nside / 5, std::int64_t{2});
+  const std::int64_t resolved = sky::resolved_lmax(nside);
   if (options.analysis.tol || lmax <= resolved) return;
   if (lmax <= full_lmax(nside) && !beam.empty() &&
       std::all_of(beam[0].begin() + resolved, beam[0].end(),
                   [](double window) { return std::abs(window) < kNegligible; })) {
     return;
   }
-  job.warn("lmax " + std::to_string(lmax) + " is above 2.6 nside = " + std::to_string(resolved) +
-           ", where the pixels no longer determine the coefficients well. Lower it with --lmax");
+  job.warn("lmax " + std::to_string(lmax) + " is above " + std::to_string(resolved) +
+           " (2.5 to 2.6 nside), where the pixels no longer determine the coefficients well. Lower "
+           "it with --lmax");
 }
 
 void warn_if_units_differ(const io::MapFile& file, std::size_t first, Job& job) {

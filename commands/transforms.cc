@@ -134,7 +134,7 @@ Coefficients Analyser::run() {
   }
 
   job_.begin(kTransforms, "planning");
-  const Grid grid = options_.tol || options_.ring_weights
+  const Grid grid = options_.ring_weights
                         ? Grid::healpix(header.nside, healpix_ring_weights(header.nside))
                         : Grid::healpix(header.nside);
   Coefficients alm(AlmLayout::triangular(lmax_), header.components() > 1);

@@ -24,6 +24,7 @@ tesseral_library(
     hdrs = [
         "fit.h",
         "fit_problem.h",
+        "resolution.h",
     ],
     copts = ["-fopenmp-simd"],
     visibility = [

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "sky/resolution.h"
 #include "sky/ring_weights.h"
 #include "tesseral/solve.h"
 
@@ -88,14 +89,6 @@ std::uint32_t custom_ring_warnings(const Grid& grid, std::int64_t lmax, std::int
   return warnings;
 }
 
-// Above lmax = sqrt(6) nside the polar rings are too short for their orders, and the logarithm of
-// the condition number grows as nside times the square of the excess. So fine grids fail earlier.
-bool healpix_resolves(std::int64_t nside, std::int64_t lmax) {
-  const auto n = static_cast<double>(nside);
-  const double excess = static_cast<double>(lmax) / n - std::sqrt(6.0);
-  return 10 * lmax <= 26 * nside && excess <= 2 / std::sqrt(n);
-}
-
 // By power iteration, the norm of 1 - Y' W Y is about 0.03 (lmax / nside)^2 for every spin, until
 // it rises steeply near lmax = 2.5 nside. Weights of the grid's own add at most their spread.
 double healpix_gain(std::int64_t nside, std::int64_t lmax, const std::vector<double>& areas) {
@@ -155,7 +148,7 @@ FitProblem make_fit_problem(const Grid& grid, std::int64_t mmax, const PlanOptio
     } else {
       problem.warnings = kUnresolved;
     }
-  } else if (const std::int64_t nside = (grid.nrings() + 1) / 4; !healpix_resolves(nside, lmax)) {
+  } else if (const std::int64_t nside = (grid.nrings() + 1) / 4; lmax > resolved_lmax(nside)) {
     problem.warnings = kUnresolved;
   } else {
     problem.start = FitStart::ring_weights;

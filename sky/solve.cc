@@ -80,9 +80,8 @@ const char* describe(SolveWarning warning) {
     case SolveWarning::not_converged:
       return "the fit did not converge: its residual is above the tolerance";
     case SolveWarning::unresolved:
-      return "the grid does not resolve this lmax (on HEALPix, lmax is above about 2.6 nside), so "
-             "a "
-             "small residual does not prove the coefficients right";
+      return "the grid does not resolve this lmax (HEALPix ends at 2.5 to 2.6 nside), so a small "
+             "residual does not prove the coefficients right";
     case SolveWarning::cut_sky:
       return "the sky is cut, so a small residual does not prove the coefficients right: others "
              "fit the remaining pixels almost as well";

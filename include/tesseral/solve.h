@@ -37,8 +37,8 @@ struct SolveOptions {
 enum class SolveWarning : std::uint32_t {
   // The residual is above the tolerance.
   not_converged = 1,
-  // The grid does not resolve this lmax (HEALPix: above 2.6 nside), so that a small residual does
-  // not prove the coefficients right.
+  // The grid does not resolve this lmax, so that a small residual does not prove the coefficients
+  // right. HEALPix resolves up to the lesser of 2.6 nside and sqrt(6) nside + 2 sqrt(nside).
   unresolved = 2,
   // Nor does it where the rings or the weights leave out part of the sky.
   cut_sky = 4,

@@ -51,6 +51,13 @@ def test_ring_weights_and_a_tolerance_get_closer():
     assert error("--tol", 1e-13) < 1e-11 < error("--iter", 3)
 
 
+def test_a_fit_to_noise_weighs_all_pixels_alike():
+    alm, _ = map2alm(MAPS, "--tol", 1e-13)
+    # At the plain least-squares fit, the unweighted analysis of what is left vanishes.
+    left = hp.map2alm(MAPS - hp.alm2map(np.array(alm), NSIDE), lmax=LMAX, iter=0)
+    assert abs(left).max() < 1e-11 * abs(np.array(alm)).max()
+
+
 def test_the_fit_is_reported():
     assert "I: converged after" in map2alm(MAPS, "--tol", 1e-8)[1]
     assert map2alm(MAPS, "--tol", 1e-8, "--quiet")[1] == ""
@@ -63,6 +70,12 @@ def test_the_fit_is_reported():
 @pytest.mark.parametrize("method", [["--iter", 3], ["--tol", 1e-3]])
 def test_an_unresolved_lmax_earns_a_warning(method):
     spectrum(save(table(MAPS)), *method, lmax=3 * NSIDE - 1, warning="2.6 nside")
+
+
+def test_a_fine_grid_is_warned_of_below_2_6_nside():
+    name = save(table(np.ones((1, 12 * 256**2)), per_row=1024, NSIDE=256))
+    spectrum(name, "--iter", 0, lmax=659)
+    spectrum(name, "--iter", 0, lmax=660, warning="is above 659")
 
 
 def test_weights_leave_pixels_out_of_the_fit():

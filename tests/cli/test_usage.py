@@ -62,6 +62,7 @@ def test_version_and_no_arguments():
         ("smooth m -o s --fwhm 3furlongs", "an angle"),
         ("simulate c -o m --seed -1", "--seed"),
         ("plot m -o m.jpg", ".png"),
+        ("spectrum m --tol 1e-8 --ring-weights", "--ring-weights"),
         ("plot m -o m.png --min 2 --max 1", "below"),
         ("plot m -o m.png --lmax 5", "--lmax is for spectra"),
         ("plot c -o c.svg --width 500", "--width is for maps"),
