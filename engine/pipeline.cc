@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "engine/fields.h"
+
 namespace tesseral::engine {
 namespace {
 
@@ -13,6 +15,7 @@ constexpr double kBudgetShare = 0.42;
 constexpr std::int64_t kLmaxOfStrictBudget = 2047;
 constexpr std::int64_t kSmallBudget = 64 * kMebibyte;
 constexpr std::int64_t kLeastPhaseBytes = 2 * kMebibyte;
+constexpr std::int64_t kLeastBudgetPerRank = 32 * kMebibyte;
 
 }  // namespace
 
@@ -72,15 +75,17 @@ Route Pipeline::exact_route() {
 ScheduleRequest Pipeline::request(const Workload& workload) const {
   const double arrays = static_cast<double>(field_reals_) *
                         static_cast<double>(workload.nfields * real_bytes(workload.arrays));
-  const std::int64_t least = panels_.lmax() < kLmaxOfStrictBudget ? kSmallBudget : 0;
+  const std::int64_t least = std::max(panels_.lmax() < kLmaxOfStrictBudget ? kSmallBudget : 0,
+                                      spec_.ranks > 1 ? spec_.ranks * kLeastBudgetPerRank : 0);
   const bool by_default = spec_.memory_budget == 0;
-  return {.ncomponents = fields_at_once(workload.nfields) * field_components(),
-          .budget = by_default ? std::max(static_cast<std::int64_t>(kBudgetShare * arrays), least)
-                               : spec_.memory_budget,
-          .least_phase_bytes = by_default ? kLeastPhaseBytes : 0,
-          .rings_per_chunk = configuration_.blocks.rings_per_chunk[workload.direction],
-          .rings_per_tile = configuration_.blocks.rings_per_tile,
-          .always_resample = spec_.resampling == Resampling::always};
+  return {
+      .ncomponents = fields_at_once(workload.nfields) * field_components(),
+      .budget = by_default ? std::max(static_cast<std::int64_t>(kBudgetShare * arrays), least)
+                           : spec_.memory_budget,
+      .least_phase_bytes = by_default ? kLeastPhaseBytes : 0,
+      .rings_per_chunk = configuration_.blocks.rings_per_chunk[workload.direction] * spec_.ranks,
+      .rings_per_tile = configuration_.blocks.rings_per_tile,
+      .always_resample = spec_.resampling == Resampling::always};
 }
 
 // The tables of the other route, which come out of the same budget.

@@ -26,8 +26,6 @@ struct Workload {
 // Not thread-safe, but what it has returned may be used while it makes more.
 class Pipeline {
  public:
-  static constexpr std::int64_t kMostComponents = 4;  // That go through the stages together.
-
   // Keeps references to `grid`, `pairs` and `panels`. A field's input and output are `field_reals`.
   Pipeline(const Grid& grid, const RingPairs& pairs, const Panels& panels,
            const TransformSpec& spec, const Configuration& configuration, std::int64_t field_reals);

@@ -109,6 +109,15 @@ void SingleStage::run(const LegendreStage& stage, Direction direction, const Coe
   });
 }
 
+void SingleStage::copy(Direction direction, std::int64_t first_panel, std::int64_t end_panel,
+                       const tesseral_phases* rows, const PhaseArrays& phases, Write write) const {
+  parallel_for(threads, (end_panel - first_panel) / 2, [&](std::int64_t band, int) {
+    const PhaseBlock block = {first_panel + 2 * band, first_panel + 2 * band + 2, 0, pairs.size()};
+    copy_phases(direction == kToAlm ? Copy::from_user : copy_for(write), *this, block,
+                rows + 2 * band, phases);
+  });
+}
+
 // The stage reads one band even if there are no orders.
 std::int64_t SingleStage::workspace_bytes(const FourierStage& stage,
                                           std::int64_t ncomponents) const {

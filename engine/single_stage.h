@@ -29,6 +29,10 @@ struct SingleStage {
   // The stage must take all orders on all rings.
   void run(const FourierStage& stage, Direction direction, const Maps& maps,
            const PhaseArrays& phases, Write write, std::byte* workspace) const;
+  // What the Legendre stage does with the user's phases, for whole bands whose `rows` the caller
+  // holds on all pairs. `rows` has an entry for each panel from `first_panel` on.
+  void copy(Direction direction, std::int64_t first_panel, std::int64_t end_panel,
+            const tesseral_phases* rows, const PhaseArrays& phases, Write write) const;
 
   const RingPairs& pairs;
   const Panels& panels;

@@ -1,13 +1,11 @@
 #include "engine/transform.h"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
-#include <cstring>
 #include <mutex>
 #include <optional>
 #include <vector>
 
+#include "engine/fields.h"
 #include "engine/operators.h"
 #include "engine/pipeline.h"
 #include "engine/schedule_run.h"
@@ -16,40 +14,6 @@
 #include "engine/workspace_pool.h"
 
 namespace tesseral::engine {
-namespace {
-
-// The arrays of a call, by the side of the transform that they are on. Kernels take the same job in
-// both directions, so the input loses its const here.
-struct SidedArrays {
-  SidedArrays(const OperatorTraits& op, const Arrays& arrays)
-      : near_alm(const_cast<void* const*>(arrays.in.data()), arrays.in.size()),
-        near_maps(arrays.out) {
-    if (op.direction() == kToAlm) std::swap(near_alm, near_maps);
-  }
-
-  std::span<void* const> near_alm;
-  std::span<void* const> near_maps;
-};
-
-// The coefficients of a few fields, with a null B where a field has E only.
-class FieldCoefficients {
- public:
-  FieldCoefficients(std::span<void* const> all, bool e_only, std::int64_t first_map,
-                    std::int64_t nmaps)
-      : size_(nmaps) {
-    for (std::int64_t i = 0; i < nmaps; i += e_only ? 2 : 1) {
-      pointers_.at(i) = all[e_only ? (first_map + i) / 2 : first_map + i];
-    }
-  }
-
-  [[nodiscard]] std::span<void* const> components() const { return {pointers_.data(), size_}; }
-
- private:
-  std::array<void*, Pipeline::kMostComponents> pointers_{};
-  std::size_t size_;
-};
-
-}  // namespace
 
 struct Transform::Impl {
   // How a batch is spread over threads: each takes whole parts of it, or all share each part.
@@ -66,30 +30,7 @@ struct Transform::Impl {
         configuration(chosen),
         pairs(grid),
         panels(layout, chosen.compute),
-        main(grid, pairs, panels, spec, chosen, field_reals(traits_of(Operator::synthesis))) {}
-
-  [[nodiscard]] bool e_only(const OperatorTraits& op) const {
-    return op.gradient || (spec.e_only && spec.spin > 0);
-  }
-
-  [[nodiscard]] FieldShape shape(const OperatorTraits& op, Space space) const {
-    const std::int64_t nmaps = spec.spin > 0 || op.gradient ? 2 : 1;
-    if (space == Space::maps) return {nmaps, grid.size()};
-    if (space == Space::phases) return {nmaps, 2 * grid.nrings() * (layout.mmax() + 1)};
-    return {e_only(op) ? 1 : nmaps, layout.size() * (layout.packing() == Packing::none ? 2 : 1)};
-  }
-
-  // Without the gaps of strided arrays.
-  [[nodiscard]] std::int64_t field_reals(const OperatorTraits& op) const {
-    return shape(op, Space::maps).components * grid.npix() +
-           shape(op, Space::alm).components * 2 * ncoefficients();
-  }
-
-  [[nodiscard]] std::int64_t ncoefficients() const {
-    std::int64_t count = 0;
-    for (const std::int64_t m : layout.orders()) count += layout.lmax() - m + 1;
-    return count;
-  }
+        main(grid, pairs, panels, spec, chosen, fields.reals(traits_of(Operator::synthesis))) {}
 
   // A thread must have some tens of microseconds of work to be worth waking.
   [[nodiscard]] int threads_for(std::int64_t nmaps) const {
@@ -108,18 +49,15 @@ struct Transform::Impl {
     return {1, threads_for(maps_at_once)};
   }
 
-  // The gradient is a field of spin 1 with E_lm = sqrt(l (l + 1)) a_lm. The mutex is held.
+  // The mutex is held.
   Pipeline& pipeline_of(const OperatorTraits& op) {
     if (!op.gradient) return main;
     if (!gradient) {
-      gradient_factors.resize(layout.lmax() + 1);
-      for (std::int64_t l = 0; l <= layout.lmax(); ++l) {
-        gradient_factors[l] = std::sqrt(static_cast<double>(l * (l + 1)));
-      }
+      gradient_factors = gradient_degree_factors(layout.lmax());
       TransformSpec spin_one = spec;
       spin_one.spin = 1;
       gradient.emplace(grid, pairs, layout.lmax() > 0 ? panels : no_panels, spin_one, configuration,
-                       field_reals(op));
+                       fields.reals(op));
     }
     return *gradient;
   }
@@ -144,7 +82,7 @@ struct Transform::Impl {
     parallel_for(teams.count, (nmaps + at_once - 1) / at_once, [&](std::int64_t part, int team) {
       const std::int64_t first = part * at_once;
       const std::int64_t count = std::min(at_once, nmaps - first);
-      const FieldCoefficients alm(call.near_alm, e_only(op), first, count);
+      const FieldCoefficients alm(call.near_alm, fields.e_only(op), first, count);
       run_schedule(schedule, op.direction(), {alm.components(), arrays.precision, factors},
                    {call.near_maps.subspan(first, count), arrays.precision, weighted}, write,
                    teams.size, workspace.data() + team * team_bytes, team == 0 ? times : nullptr);
@@ -167,7 +105,7 @@ struct Transform::Impl {
     for (std::int64_t first = 0; first < std::ssize(call.near_maps); first += count) {
       const auto near_maps = call.near_maps.subspan(first, count);
       if (legendre) {
-        const FieldCoefficients alm(call.near_alm, e_only(op), first, count);
+        const FieldCoefficients alm(call.near_alm, fields.e_only(op), first, count);
         single.run(*orders, op.direction(), {alm.components(), arrays.precision},
                    {near_maps, arrays.precision}, write, workspace.data());
       } else {
@@ -178,25 +116,18 @@ struct Transform::Impl {
     }
   }
 
-  // At lmax 0 the gradient has no orders to write.
-  void clear_monopoles(const Arrays& arrays) const {
-    const tesseral_order& order = *panels.lanes(0);
-    const std::int64_t bytes = real_bytes(arrays.precision);
-    for (void* alm : arrays.out) {
-      std::memset(static_cast<std::byte*>(alm) + order.offset * bytes, 0, order.parts * bytes);
-    }
-  }
-
   const Grid grid;
   const AlmLayout layout;
   const TransformSpec spec;
+  const Fields fields{grid, layout, spec};
   const Configuration configuration;
   const RingPairs pairs;
   const Panels panels;
   const Panels no_panels{AlmLayout::from_orders(0, {}), configuration.compute};
   // In multiply-adds, roughly.
-  const double work_per_map = static_cast<double>(ncoefficients()) * 2 * (pairs.size() + 40.0) +
-                              static_cast<double>(grid.npix()) * 30;
+  const double work_per_map =
+      static_cast<double>(fields.ncoefficients()) * 2 * (pairs.size() + 40.0) +
+      static_cast<double>(grid.npix()) * 30;
 
   WorkspacePool workspaces;
   std::mutex mutex;  // For all that follows.
@@ -237,11 +168,11 @@ std::int64_t Transform::memory_needed(std::int64_t batch, Precision arrays) cons
 }
 
 FieldShape Transform::input_shape(Operator op) const {
-  return impl_->shape(traits_of(op), traits_of(op).from);
+  return impl_->fields.shape(traits_of(op), traits_of(op).from);
 }
 
 FieldShape Transform::output_shape(Operator op) const {
-  return impl_->shape(traits_of(op), traits_of(op).to);
+  return impl_->fields.shape(traits_of(op), traits_of(op).to);
 }
 
 void Transform::run(Operator op, const Arrays& arrays, Write write, StageTimes* times) const {
@@ -253,10 +184,7 @@ void Transform::run(Operator op, const Arrays& arrays, Write write, StageTimes* 
     return impl_->run_one_stage(traits, arrays, write);
   }
   impl_->run_both_stages(traits, arrays, write, times);
-  if (op == Operator::adjoint_gradient && write == Write::overwrite && layout.lmax() == 0 &&
-      layout.mmax() == 0) {
-    impl_->clear_monopoles(arrays);
-  }
+  impl_->fields.finish_gradient(op, arrays, write);
 }
 
 }  // namespace tesseral::engine

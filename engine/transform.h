@@ -19,6 +19,7 @@ struct TransformSpec {
   bool e_only = false;
   int threads = 1;
   std::int64_t memory_budget = 0;
+  int ranks = 1;  // That share the budget, and the rings of each chunk.
   // The rest is for tests and benchmarks.
   std::int64_t spin_method = TESSERAL_SPIN_AUTO;
   bool polar_optimisation = true;

@@ -1,8 +1,29 @@
 load("//tools:cc.bzl", "tesseral_library")
 
+INTERNALS = [
+    "checks.cc",
+    "extended_fft.cc",
+    "polar_limit.cc",
+]
+
+# What the engine's stages need beside the public classes.
+tesseral_library(
+    name = "internals",
+    srcs = INTERNALS,
+    hdrs = glob(["*.h"]),
+    visibility = [
+        "//engine:__pkg__",
+        "//mpi:__pkg__",
+    ],
+    deps = ["//include:headers"],
+)
+
 tesseral_library(
     name = "geometry",
-    srcs = glob(["*.cc"]),
+    srcs = glob(
+        ["*.cc"],
+        exclude = INTERNALS,
+    ),
     hdrs = glob(["*.h"]),
     visibility = [
         "//:__pkg__",
@@ -13,9 +34,11 @@ tesseral_library(
         "//commands:__pkg__",
         "//engine:__pkg__",
         "//io:__pkg__",
-        "//mpi:__pkg__",
         "//sky:__pkg__",
         "//tests:__subpackages__",
     ],
-    deps = ["//include:headers"],
+    deps = [
+        ":internals",
+        "//include:headers",
+    ],
 )

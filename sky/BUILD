@@ -9,6 +9,17 @@ tesseral_library(
     deps = ["//engine:threads"],
 )
 
+# What libtesseral.so offers the MPI library.
+tesseral_library(
+    name = "fit_headers",
+    hdrs = [
+        "fit.h",
+        "fit_problem.h",
+    ],
+    visibility = ["//mpi:__pkg__"],
+    deps = ["//include:headers"],
+)
+
 # The part of libtesseral.so behind tesseral/solve.h and tesseral/healpix.h.
 tesseral_library(
     name = "solve",
@@ -33,7 +44,6 @@ tesseral_library(
         "//bindings:__subpackages__",
         "//cli:__pkg__",
         "//commands:__pkg__",
-        "//mpi:__pkg__",
         "//tests:__subpackages__",
     ],
     deps = [

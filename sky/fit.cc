@@ -16,12 +16,14 @@
 #include <cmath>
 #include <limits>
 #include <memory>
+#include <new>
 #include <numbers>
 #include <type_traits>
 
 #include "sky/fit_input.h"
 #include "sky/parallel.h"
 #include "sky/scratch.h"
+#include "tesseral/error.h"
 
 namespace tesseral::sky {
 namespace {
@@ -344,15 +346,15 @@ class Solver {
 template <typename Real>
 SolveReport fit_arrays(const FitOperator& transform, const FitProblem& problem, std::int64_t batch,
                        std::span<const Real> maps, std::span<Real> alm, const SolveOptions& given) {
-  SolveOptions options;
-  on_all_processes(transform, [&] { options = checked_options(given); });
-  const std::vector<FieldSummary> summaries =
-      inspect_input<Real>(transform, problem, batch, maps, alm, options);
-  std::unique_ptr<Solver<Real>> solver;
-  on_all_processes(transform, [&] {
-    solver = std::make_unique<Solver<Real>>(transform, problem, maps, alm, options, summaries);
-  });
-  return solver->run();
+  const SolveOptions options = checked_options(given);
+  try {
+    const std::vector<FieldSummary> summaries =
+        inspect_input<Real>(transform, problem, batch, maps, alm, options);
+    return Solver<Real>(transform, problem, maps, alm, options, summaries).run();
+  } catch (const std::bad_alloc&) {
+    throw Error(ErrorCode::out_of_memory,
+                "solve: out of memory; it needs two more copies of the maps and coefficients");
+  }
 }
 
 }  // namespace

@@ -42,13 +42,20 @@ class FitOperator {
   virtual void max(std::span<double> /*values*/) const {}
 };
 
-// As tesseral::solve, on this process's share of `batch` fields. Bad arguments or a failed
-// allocation on one process throw the same ErrorCode on all. The processes must agree on `batch`,
-// tol, max_iterations and use_guess; any of them may stop all through options.progress.
-SolveReport fit(const FitOperator& transform, const FitProblem& problem, std::int64_t batch,
-                std::span<const double> maps, std::span<double> alm, const SolveOptions& options);
-SolveReport fit(const FitOperator& transform, const FitProblem& problem, std::int64_t batch,
-                std::span<const float> maps, std::span<float> alm, const SolveOptions& options);
+// What follows is exported for the MPI library.
+
+// The options of a program of any release, with defaults for the members that it does not know.
+TESSERAL_EXPORT SolveOptions checked_options(const SolveOptions& options);
+
+// As tesseral::solve, on this process's share of `batch` fields. The processes must agree on
+// `batch`, tol, max_iterations and use_guess; any of them may stop all through options.progress.
+// If this throws on one process, the caller tells the others, which wait in a call of `transform`.
+TESSERAL_EXPORT SolveReport fit(const FitOperator& transform, const FitProblem& problem,
+                                std::int64_t batch, std::span<const double> maps,
+                                std::span<double> alm, const SolveOptions& options);
+TESSERAL_EXPORT SolveReport fit(const FitOperator& transform, const FitProblem& problem,
+                                std::int64_t batch, std::span<const float> maps,
+                                std::span<float> alm, const SolveOptions& options);
 
 }  // namespace sky
 }  // namespace tesseral

@@ -4,9 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstring>
+#include <functional>
 #include <limits>
-#include <new>
-#include <optional>
 #include <string>
 
 #include "sky/parallel.h"
@@ -117,24 +116,6 @@ void check_guess(const FitProblem& problem, std::int64_t batch, std::span<const 
 
 }  // namespace
 
-void on_all_processes(const FitOperator& transform, const std::function<void()>& step) {
-  std::optional<Error> failure;
-  try {
-    step();
-  } catch (const Error& error) {
-    failure = error;
-  } catch (const std::bad_alloc&) {
-    failure = Error(ErrorCode::out_of_memory,
-                    "solve: out of memory; it needs two more copies of the maps and coefficients");
-  }
-  double worst = failure ? static_cast<int>(failure->code()) : 0;
-  transform.max({&worst, 1});
-  if (worst == 0) return;
-  const auto code = static_cast<ErrorCode>(worst);
-  throw Error(code, failure ? failure->what()
-                            : "solve: bad input or a failed allocation on another process");
-}
-
 SolveOptions checked_options(const SolveOptions& options) {
   constexpr std::size_t kFirstRelease = offsetof(SolveOptions, progress_data) + sizeof(void*);
   if (options.struct_size < kFirstRelease || options.struct_size > sizeof(SolveOptions)) {
@@ -154,16 +135,13 @@ std::vector<FieldSummary> inspect_input(const FitOperator& transform, const FitP
                                         std::span<const Real> alm, const SolveOptions& options) {
   const auto [components, reals] = problem.map_shape;
   const PixelWeights weights{options.weights, reals};
-  std::vector<RingSummary> local;
-  on_all_processes(transform, [&] {
-    check_arrays(problem, batch, maps, alm, options.weights);
-    if (options.use_guess) check_guess(problem, batch, alm);
-    local.resize(batch);
-    for (std::int64_t map = 0; map < batch * problem.map_shape.components; ++map) {
-      inspect_map(problem, map, maps.data() + map * problem.map_shape.reals, weights.of_map(map),
-                  local[map / problem.map_shape.components]);
-    }
-  });
+  check_arrays(problem, batch, maps, alm, options.weights);
+  if (options.use_guess) check_guess(problem, batch, alm);
+  std::vector<RingSummary> local(batch);
+  for (std::int64_t map = 0; map < batch * components; ++map) {
+    inspect_map(problem, map, maps.data() + map * reals, weights.of_map(map),
+                local[map / components]);
+  }
 
   std::vector<double> largest;
   for (const RingSummary& field : local) {

@@ -3,19 +3,12 @@
 #define TESSERAL_SKY_FIT_INPUT_H_
 
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <vector>
 
 #include "sky/fit.h"
 
 namespace tesseral::sky {
-
-// Runs `step`. If it throws on any process, throws on all.
-void on_all_processes(const FitOperator& transform, const std::function<void()>& step);
-
-// The options of a program of any release, with defaults for the members that it does not know.
-SolveOptions checked_options(const SolveOptions& options);
 
 // Finds each map's weights in SolveOptions::weights.
 struct PixelWeights {

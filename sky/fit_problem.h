@@ -58,9 +58,9 @@ struct FitShare {
 };
 
 // `grid` and `mmax` are those of the whole transform. Of `options`, spin, compute and threads
-// count.
-FitProblem make_fit_problem(const Grid& grid, std::int64_t mmax, const PlanOptions& options,
-                            const FitShare& share);
+// count. Exported for the MPI library.
+TESSERAL_EXPORT FitProblem make_fit_problem(const Grid& grid, std::int64_t mmax,
+                                            const PlanOptions& options, const FitShare& share);
 FitProblem make_fit_problem(const Plan& plan);
 
 }  // namespace tesseral::sky

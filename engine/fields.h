@@ -1,0 +1,104 @@
+// What the fields of an operator consist of, and how a call's arrays are handed to the stages.
+#ifndef TESSERAL_ENGINE_FIELDS_H_
+#define TESSERAL_ENGINE_FIELDS_H_
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <vector>
+
+#include "engine/operators.h"
+#include "engine/panels.h"
+#include "engine/transform.h"
+
+namespace tesseral::engine {
+
+inline constexpr std::int64_t kMostComponents = 4;  // That go through the stages together.
+
+// Keeps references to its members.
+struct Fields {
+  [[nodiscard]] bool e_only(const OperatorTraits& op) const {
+    return op.gradient || (spec.e_only && spec.spin > 0);
+  }
+
+  [[nodiscard]] FieldShape shape(const OperatorTraits& op, Space space) const {
+    const std::int64_t nmaps = spec.spin > 0 || op.gradient ? 2 : 1;
+    if (space == Space::maps) return {nmaps, grid.size()};
+    if (space == Space::phases) return {nmaps, 2 * grid.nrings() * (phase_mmax + 1)};
+    return {e_only(op) ? 1 : nmaps, layout.size() * (layout.packing() == Packing::none ? 2 : 1)};
+  }
+
+  // Of one field's maps and coefficients, without the gaps of strided arrays.
+  [[nodiscard]] std::int64_t reals(const OperatorTraits& op) const {
+    return shape(op, Space::maps).components * grid.npix() +
+           shape(op, Space::alm).components * 2 * ncoefficients();
+  }
+
+  [[nodiscard]] std::int64_t ncoefficients() const {
+    std::int64_t count = 0;
+    for (const std::int64_t m : layout.orders()) count += layout.lmax() - m + 1;
+    return count;
+  }
+
+  // At lmax 0 the gradient has no orders, so the stages leave the output of its adjoint alone.
+  void finish_gradient(Operator op, const Arrays& arrays, Write write) const {
+    if (op != Operator::adjoint_gradient || write != Write::overwrite || layout.lmax() > 0 ||
+        layout.mmax() < 0) {
+      return;
+    }
+    const std::int64_t bytes =
+        real_bytes(arrays.precision) * (layout.packing() == Packing::none ? 2 : 1);
+    for (void* alm : arrays.out) {
+      std::memset(static_cast<std::byte*>(alm) + layout.offsets()[0] * bytes, 0, bytes);
+    }
+  }
+
+  const Grid& grid;
+  const AlmLayout& layout;
+  const TransformSpec& spec;
+  std::int64_t phase_mmax = layout.mmax();
+};
+
+// The gradient is a field of spin 1 with E_lm = sqrt(l (l + 1)) a_lm.
+inline std::vector<double> gradient_degree_factors(std::int64_t lmax) {
+  std::vector<double> factors(lmax + 1);
+  for (std::int64_t l = 0; l <= lmax; ++l) factors[l] = std::sqrt(static_cast<double>(l * (l + 1)));
+  return factors;
+}
+
+// The arrays of a call, by the side of the transform that they are on. Kernels take the same job in
+// both directions, so the input loses its const here.
+struct SidedArrays {
+  SidedArrays(const OperatorTraits& op, const Arrays& arrays)
+      : near_alm(const_cast<void* const*>(arrays.in.data()), arrays.in.size()),
+        near_maps(arrays.out) {
+    if (op.direction() == kToAlm) std::swap(near_alm, near_maps);
+  }
+
+  std::span<void* const> near_alm;
+  std::span<void* const> near_maps;
+};
+
+// The coefficients of a few fields, with a null B where a field has E only.
+class FieldCoefficients {
+ public:
+  FieldCoefficients(std::span<void* const> all, bool e_only, std::int64_t first_map,
+                    std::int64_t nmaps)
+      : size_(nmaps) {
+    for (std::int64_t i = 0; i < nmaps; i += e_only ? 2 : 1) {
+      pointers_.at(i) = all[e_only ? (first_map + i) / 2 : first_map + i];
+    }
+  }
+
+  [[nodiscard]] std::span<void* const> components() const { return {pointers_.data(), size_}; }
+
+ private:
+  std::array<void*, kMostComponents> pointers_{};
+  std::size_t size_;
+};
+
+}  // namespace tesseral::engine
+
+#endif  // TESSERAL_ENGINE_FIELDS_H_
