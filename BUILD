@@ -41,6 +41,27 @@ tesseral_shared_library(
     ],
 )
 
+# The same for distributed plans. Nothing else needs MPI.
+cc_library(
+    name = "tesseral_mpi",
+    srcs = [":lib/libtesseral_mpi.so.1"],
+    deps = [
+        ":tesseral",
+        "//tools/system:mpi",
+    ],
+)
+
+tesseral_shared_library(
+    name = "lib/libtesseral_mpi.so.1",
+    linkopts = ["-Wl,-rpath,$$ORIGIN"],
+    version_script = "//tools:libtesseral.lds",
+    deps = [
+        ":tesseral",
+        "//bindings/c:mpi",
+        "//mpi",
+    ],
+)
+
 backend_folder(
     name = "backend_folder",
     backends = ["//backends:for_this_cpu"],
@@ -71,5 +92,21 @@ installer(
     links = {
         "lib/libtesseral.so": "libtesseral.so.1",
         "lib/tesseral/compat/libsharp.so": "libsharp.so.0",
+    },
+)
+
+# Adds to a tree that //:install has made.
+installer(
+    name = "install_mpi",
+    files = {
+        ":lib/libtesseral_mpi.so.1": "lib/",
+        "//bindings/fortran:tesseral_mpi.f90": "include/tesseral/",
+        "//bindings/libsharp:mpi/libsharp.pc": "lib/tesseral/compat/mpi/pkgconfig/",
+        "//bindings/libsharp:mpi/libsharp.so.0": "lib/tesseral/compat/mpi/",
+        "//tools/package:tesseral-mpi.pc": "lib/pkgconfig/",
+    },
+    links = {
+        "lib/libtesseral_mpi.so": "libtesseral_mpi.so.1",
+        "lib/tesseral/compat/mpi/libsharp.so": "libsharp.so.0",
     },
 )

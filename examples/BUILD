@@ -12,3 +12,10 @@ filegroup(
     ]),
     visibility = ["//tests:__subpackages__"],
 )
+
+# Likewise //tests/mpi.
+filegroup(
+    name = "mpi_examples",
+    srcs = glob(["mpi/*"]),
+    visibility = ["//tests:__subpackages__"],
+)

@@ -8,10 +8,7 @@ tesseral_library(
         "options.h",
         "status.h",
     ],
-    visibility = [
-        "//bindings:__subpackages__",
-        "//mpi:__subpackages__",
-    ],
+    visibility = ["//bindings:__subpackages__"],
     deps = ["//include:headers"],
 )
 
@@ -30,4 +27,15 @@ tesseral_library(
     ],
     visibility = ["//:__pkg__"],
     deps = [":edge"],
+)
+
+# Likewise part of libtesseral_mpi.so.
+tesseral_library(
+    name = "mpi",
+    srcs = ["mpi_plan.cc"],
+    visibility = ["//:__pkg__"],
+    deps = [
+        ":edge",
+        "//tools/system:mpi",
+    ],
 )

@@ -3,6 +3,8 @@ package(default_visibility = [
     "//tests:__subpackages__",
 ])
 
+exports_files(["tesseral_mpi.f90"])
+
 # Compiled modules suit one compiler only, so users get the source, as one file.
 genrule(
     name = "fortran",

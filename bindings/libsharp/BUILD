@@ -2,13 +2,13 @@ load("//tools:cc.bzl", "tesseral_library", "tesseral_shared_library")
 
 package(default_visibility = [
     "//:__pkg__",
-    "//mpi:__subpackages__",
     "//tests:__subpackages__",
 ])
 
 exports_files([
     "libsharp.lds",
     "libsharp.pc",
+    "mpi/libsharp.pc",
 ])
 
 filegroup(
@@ -45,5 +45,17 @@ tesseral_shared_library(
     deps = [
         ":serial",
         "//:tesseral",
+    ],
+)
+
+tesseral_shared_library(
+    name = "mpi/libsharp.so.0",
+    srcs = ["execute_mpi.cc"],
+    linkopts = ["-Wl,-rpath,$$ORIGIN/../../.."],
+    version_script = ":libsharp.lds",
+    deps = [
+        ":serial",
+        "//:tesseral_mpi",
+        "//mpi:communicator",
     ],
 )

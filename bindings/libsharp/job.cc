@@ -64,8 +64,7 @@ void for_each_phase(const Job& job, Real* map, Real* phases, const Visit& visit)
 template <typename Real>
 void transform_phases(const Job& job, const Problem& problem, const Components<Real>& alm,
                       const Execute<Real>& execute) {
-  std::int64_t norders = 0;
-  for (const std::int64_t m : problem.orders) norders = std::max(norders, m + 1);
+  const std::int64_t norders = problem.mmax + 1;
   for (const std::int64_t nph : problem.nphi)
     require_range("with SHARP_NO_FFT, nph", nph, norders, norders);
 

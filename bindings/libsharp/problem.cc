@@ -43,6 +43,7 @@ void read_layout(const Job& job, Problem& problem) {
   for (int mi = 0; mi < info.nm; ++mi) {
     require_range("mvstart", info.mvstart[mi], -kMaxArraySize, kMaxArraySize);
     problem.orders.push_back(info.mval[mi]);
+    problem.mmax = std::max(problem.mmax, problem.orders.back());
     problem.order_offsets.push_back(info.mvstart[mi]);
     problem.first_alm_element =
         std::min({problem.first_alm_element, sharp_alm_index(&info, info.mval[mi], mi),

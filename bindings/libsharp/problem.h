@@ -46,6 +46,7 @@ struct Problem {
   bool operator==(const Problem&) const = default;
 
   std::int64_t lmax = 0;
+  std::int64_t mmax = -1;  // Under MPI, that of all ranks once they have a plan.
   std::int64_t spin = 0;
   bool e_only = false;
   int threads = 1;

@@ -8,4 +8,6 @@ exports_files(["tesseral-config.cmake"])
 
 versioned(name = "tesseral.pc")
 
+versioned(name = "tesseral-mpi.pc")
+
 versioned(name = "tesseral-config-version.cmake")

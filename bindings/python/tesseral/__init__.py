@@ -70,6 +70,7 @@ for _class in (
 
 if TYPE_CHECKING:
     from tesseral import healpy as healpy
+    from tesseral import mpi as mpi
 
 
 def __getattr__(name: str) -> ModuleType:

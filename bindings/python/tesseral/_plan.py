@@ -1,6 +1,7 @@
 """Spherical harmonic transforms between one grid and one coefficient layout."""
 
 import functools
+from abc import abstractmethod
 from ctypes import byref, c_char_p, c_int, c_int64
 from typing import Any, Literal
 
@@ -78,7 +79,103 @@ def grid_handle(grid: Grid) -> Handle:
     return grid._handle
 
 
-class Plan(Solver):
+class BasePlan(Solver):
+    """The properties and the single stages, which serial and MPI plans share."""
+
+    _grid: Grid
+    _layout: AlmLayout
+
+    @abstractmethod
+    def _query(self, name: str, result_type: Any) -> Any:
+        """Return a property of the C API's plan."""
+
+    @property
+    def grid(self) -> Grid:
+        """Where the pixels lie."""
+        return self._grid
+
+    @property
+    def layout(self) -> AlmLayout:
+        """Where the coefficients lie."""
+        return self._layout
+
+    @property
+    def lmax(self) -> int:
+        """The highest degree."""
+        return self._layout.lmax
+
+    @property
+    def mmax(self) -> int:
+        """The highest order."""
+        return self._layout.mmax
+
+    @property
+    def spin(self) -> int:
+        """The spin of the fields."""
+        return int(self._query("spin", c_int64))
+
+    @property
+    def e_only(self) -> bool:
+        """Whether fields have E coefficients only."""
+        return bool(self._query("e_only", c_int))
+
+    @property
+    def threads(self) -> int:
+        """The number of threads that a call may use."""
+        return int(self._query("threads", c_int))
+
+    @property
+    def compute(self) -> str:
+        """The precision of the arithmetic."""
+        return PRECISIONS[int(self._query("compute", c_int))]
+
+    @property
+    def backend(self) -> str:
+        """The name of the backend in use."""
+        return str(self._query("backend", c_char_p).decode())
+
+    @property
+    def phase_shape(self) -> tuple[int, ...]:
+        """The shape of one field's phases: ``(nrings, mmax + 1)`` for each of its maps."""
+        return self._signatures["alm_to_phases"].target.shape
+
+    def alm_to_phases(
+        self, alm: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Legendre stage of `synthesis`.
+
+        Parameters
+        ----------
+        alm, out, add
+            As for `synthesis`.
+
+        Returns
+        -------
+        complex ndarray of shape (..., *phase_shape)
+            The Fourier coefficients F_m(theta) of each ring.
+        """
+        return self._apply("alm_to_phases", alm, out, add)
+
+    def phases_to_map(
+        self, phases: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Fourier stage of `synthesis` on what `alm_to_phases` returns."""
+        return self._apply("phases_to_map", phases, out, add)
+
+    def adjoint_phases_to_map(
+        self, maps: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Fourier stage of `adjoint_synthesis`, from maps to phases."""
+        return self._apply("adjoint_phases_to_map", maps, out, add)
+
+    def adjoint_alm_to_phases(
+        self, phases: ArrayLike, out: Array | None = None, *, add: bool = False
+    ) -> Array:
+        """Run the Legendre stage of `adjoint_synthesis`, from phases to coefficients."""
+        return self._apply("adjoint_alm_to_phases", phases, out, add)
+
+
+class Plan(BasePlan):
     """Holds the tables and the workspace of a transform.
 
     Its methods release the GIL, and several threads may call them at once. A plan pickles as its
@@ -189,91 +286,6 @@ class Plan(Solver):
         )
         return needed.value
 
-    @property
-    def grid(self) -> Grid:
-        """Where the pixels lie."""
-        return self._grid
-
-    @property
-    def layout(self) -> AlmLayout:
-        """Where the coefficients lie."""
-        return self._layout
-
-    @property
-    def lmax(self) -> int:
-        """The highest degree."""
-        return self._layout.lmax
-
-    @property
-    def mmax(self) -> int:
-        """The highest order."""
-        return self._layout.mmax
-
-    @property
-    def spin(self) -> int:
-        """The spin of the fields."""
-        return int(query("plan_spin", c_int64, self._handle))
-
-    @property
-    def e_only(self) -> bool:
-        """Whether fields have E coefficients only."""
-        return bool(query("plan_e_only", c_int, self._handle))
-
-    @property
-    def threads(self) -> int:
-        """The number of threads that a call may use."""
-        return int(query("plan_threads", c_int, self._handle))
-
-    @property
-    def compute(self) -> str:
-        """The precision of the arithmetic."""
-        return PRECISIONS[int(query("plan_compute", c_int, self._handle))]
-
-    @property
-    def backend(self) -> str:
-        """The name of the backend in use."""
-        return str(query("plan_backend", c_char_p, self._handle).decode())
-
-    @property
-    def phase_shape(self) -> tuple[int, ...]:
-        """The shape of one field's phases: ``(nrings, mmax + 1)`` for each of its maps."""
-        return self._signatures["alm_to_phases"].target.shape
-
-    def alm_to_phases(
-        self, alm: ArrayLike, out: Array | None = None, *, add: bool = False
-    ) -> Array:
-        """Run the Legendre stage of `synthesis`.
-
-        Parameters
-        ----------
-        alm, out, add
-            As for `synthesis`.
-
-        Returns
-        -------
-        complex ndarray of shape (..., *phase_shape)
-            The Fourier coefficients F_m(theta) of each ring.
-        """
-        return self._apply("alm_to_phases", alm, out, add)
-
-    def phases_to_map(
-        self, phases: ArrayLike, out: Array | None = None, *, add: bool = False
-    ) -> Array:
-        """Run the Fourier stage of `synthesis` on what `alm_to_phases` returns."""
-        return self._apply("phases_to_map", phases, out, add)
-
-    def adjoint_phases_to_map(
-        self, maps: ArrayLike, out: Array | None = None, *, add: bool = False
-    ) -> Array:
-        """Run the Fourier stage of `adjoint_synthesis`, from maps to phases."""
-        return self._apply("adjoint_phases_to_map", maps, out, add)
-
-    def adjoint_alm_to_phases(
-        self, phases: ArrayLike, out: Array | None = None, *, add: bool = False
-    ) -> Array:
-        """Run the Legendre stage of `adjoint_synthesis`, from phases to coefficients."""
-        return self._apply("adjoint_alm_to_phases", phases, out, add)
-
     def linear_operator(self, operator: str = "synthesis") -> Any:
         """Return an operator on one field as a real matrix, with its exact transpose.
 
@@ -291,6 +303,9 @@ class Plan(Solver):
         scipy.sparse.linalg.LinearOperator
         """
         return linear_operator(self, self._layout, operator)
+
+    def _query(self, name: str, result_type: Any) -> Any:
+        return query(f"plan_{name}", result_type, self._handle)
 
     def _execute(self, code: int, source: Array, target: Array, single: bool, add: bool) -> None:
         real_size = 4 if single else 8

@@ -1,0 +1,43 @@
+load("//tools:cc.bzl", "tesseral_library")
+
+tesseral_library(
+    name = "communicator",
+    srcs = ["communicator.cc"],
+    hdrs = ["communicator.h"],
+    visibility = ["//bindings/libsharp:__pkg__"],
+    deps = [
+        "//include:headers",
+        "//tools/system:mpi",
+    ],
+)
+
+tesseral_library(
+    name = "dealing",
+    srcs = ["dealing.cc"],
+    hdrs = ["dealing.h"],
+    visibility = ["//bench:__subpackages__"],
+    deps = ["//engine:stages"],
+)
+
+# The C++ part of libtesseral_mpi.so. Backends, tuning and the solver come from libtesseral.so.
+tesseral_library(
+    name = "mpi",
+    srcs = glob(
+        [
+            "*.cc",
+            "*.h",
+        ],
+        exclude = [
+            "communicator.*",
+            "dealing.*",
+        ],
+    ),
+    visibility = ["//:__pkg__"],
+    deps = [
+        ":communicator",
+        ":dealing",
+        "//engine:stages",
+        "//geometry:internals",
+        "//sky:fit_headers",
+    ],
+)

@@ -1,0 +1,59 @@
+// The default distribution: bands of orders and ring pairs, dealt to the ranks by their cost.
+//
+// Costs come from a model and not from a clock, so that a distribution depends on the problem and
+// the number of ranks alone: plans of any spin, on any backend, share it. `scripts/bench mpi`
+// measures the stages, fits the model's constants anew, and reports how even the deal is.
+#ifndef TESSERAL_MPI_DEALING_H_
+#define TESSERAL_MPI_DEALING_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/panels.h"
+#include "engine/ring_pairs.h"
+
+namespace tesseral::mpi {
+
+inline constexpr std::int64_t kNoRank = -1;
+
+// What the Legendre stage does for one band.
+struct BandWork {
+  // In the time of one term.
+  static constexpr double kDegreeCost = 60;
+  static constexpr double kRowCost = 60;
+
+  [[nodiscard]] double cost() const { return terms + kDegreeCost * degrees + kRowCost * rows; }
+
+  double terms = 0;    // Degrees on ring pairs, from where the harmonic stops being negligible.
+  double degrees = 0;  // Whose coefficients are prepared.
+  double rows = 0;     // Ring pairs whose phases are written.
+};
+
+// What the Fourier stage does for one ring pair.
+struct PairWork {
+  // In the time of one butterfly.
+  static constexpr double kChirpCost = 3;
+  static constexpr double kOrderCost = 5;
+
+  [[nodiscard]] double cost() const {
+    return butterflies + kChirpCost * chirp_butterflies + kOrderCost * orders;
+  }
+
+  double butterflies = 0;        // n log2 n, for n pixels that get a plain FFT.
+  double chirp_butterflies = 0;  // The same for a ring that needs a convolution.
+  double orders = 0;             // Whose phases are read.
+};
+
+std::vector<BandWork> band_work(const engine::RingPairs& pairs, const engine::Panels& panels);
+std::vector<PairWork> pair_work(const engine::RingPairs& pairs, const engine::Panels& panels);
+
+// The rank of each band, or kNoRank for one without orders; and that of each pair. Neighbours go to
+// different ranks, so that any range of them is balanced too.
+std::vector<std::int64_t> deal_bands(const engine::RingPairs& pairs, const engine::Panels& panels,
+                                     int nranks);
+std::vector<std::int64_t> deal_pairs(const engine::RingPairs& pairs, const engine::Panels& panels,
+                                     int nranks);
+
+}  // namespace tesseral::mpi
+
+#endif  // TESSERAL_MPI_DEALING_H_

@@ -1,0 +1,54 @@
+#include "mpi/exchange.h"
+
+#include <utility>
+
+namespace tesseral::mpi {
+
+Exchange::Exchange(const Communicator& comm) : comm_(comm) {
+  const std::vector<int> per_rank(comm.size());
+  for (Flight& flight : flights_) flight.out = flight.in = {per_rank, per_rank};
+}
+
+void Exchange::describe(const Messages& messages, Side& side) const {
+  for (int rank = 0; rank < comm_.size(); ++rank) {
+    side.offsets[rank] = static_cast<int>(messages.starts[rank]);
+    side.counts[rank] = static_cast<int>(messages.starts[rank + 1] - messages.starts[rank]);
+  }
+  side.counts[comm_.rank()] = 0;
+}
+
+void Exchange::start(std::int64_t round, const Messages& out, const Messages& in,
+                     std::int64_t unit_bytes) {
+  Flight& flight = flights_[round % kRoundsInFlight];
+  describe(out, flight.out);
+  describe(in, flight.in);
+  check_mpi(MPI_Type_contiguous(static_cast<int>(unit_bytes), MPI_BYTE, &flight.unit),
+            "MPI_Type_contiguous");
+  check_mpi(MPI_Type_commit(&flight.unit), "MPI_Type_commit");
+  check_mpi(MPI_Ialltoallv(out.memory, flight.out.counts.data(), flight.out.offsets.data(),
+                           flight.unit, in.memory, flight.in.counts.data(),
+                           flight.in.offsets.data(), flight.unit, comm_.handle(), &flight.request),
+            "MPI_Ialltoallv");
+  progress();
+}
+
+void Exchange::wait(std::int64_t round) {
+  Flight& flight = flights_[round % kRoundsInFlight];
+  check_mpi(std::exchange(flight.status, MPI_SUCCESS), "MPI_Test");
+  check_mpi(MPI_Wait(&flight.request, MPI_STATUS_IGNORE), "MPI_Wait");
+  if (flight.unit != MPI_DATATYPE_NULL) check_mpi(MPI_Type_free(&flight.unit), "MPI_Type_free");
+}
+
+void Exchange::wait_for_all() {
+  for (std::int64_t round = 0; round < kRoundsInFlight; ++round) wait(round);
+}
+
+void Exchange::progress() noexcept {
+  for (Flight& flight : flights_) {
+    if (flight.request == MPI_REQUEST_NULL || flight.status != MPI_SUCCESS) continue;
+    int done = 0;
+    flight.status = MPI_Test(&flight.request, &done, MPI_STATUS_IGNORE);
+  }
+}
+
+}  // namespace tesseral::mpi

@@ -1,0 +1,39 @@
+// What a distributed plan holds.
+#ifndef TESSERAL_MPI_PLAN_IMPL_H_
+#define TESSERAL_MPI_PLAN_IMPL_H_
+
+#include <cstdint>
+#include <optional>
+#include <type_traits>
+
+#include "mpi/distributed_transform.h"
+#include "tesseral/mpi_plan.h"
+
+namespace tesseral::mpi {
+
+struct __attribute__((visibility("hidden"))) Plan::Impl {
+  std::optional<OwnCommunicator> comm;
+  std::optional<DistributedTransform> transform;
+};
+
+struct __attribute__((visibility("hidden"))) PlanAccess {
+  static const Communicator& comm(const Plan& plan) { return *plan.impl_->comm; }
+  static DistributedTransform& transform(const Plan& plan) { return *plan.impl_->transform; }
+};
+
+template <typename Real>
+inline constexpr Precision kPrecisionOf =
+    std::is_same_v<Real, double> ? Precision::float64 : Precision::float32;
+
+inline Setting precision_setting(Precision arrays) {
+  return {"the precision of the arrays", static_cast<int>(arrays), false};
+}
+
+// The fields in an array of `reals`, if a field has any.
+inline std::int64_t batch_of(std::int64_t reals, const FieldShape& shape) {
+  return shape.reals > 0 ? reals / (shape.components * shape.reals) : Setting::kUnknown;
+}
+
+}  // namespace tesseral::mpi
+
+#endif  // TESSERAL_MPI_PLAN_IMPL_H_

@@ -1,0 +1,207 @@
+#include "mpi/rank_pipeline.h"
+
+#include <algorithm>
+
+#include "engine/single_stage.h"
+#include "engine/threads.h"
+
+namespace tesseral::mpi {
+namespace {
+
+using engine::kToAlm;
+using engine::kToMaps;
+
+// The gradient at lmax 0 has no orders.
+engine::Panels panels_of(const AlmLayout& layout, const Setup& setup) {
+  return {setup.spec.spin > layout.lmax() ? AlmLayout::from_orders(0, {}) : layout,
+          setup.configuration.compute};
+}
+
+// The Fourier stage reads one band even if there are no orders.
+std::int64_t count_descriptors(const engine::Panels& panels) {
+  return std::max<std::int64_t>(panels.size(), 2);
+}
+
+}  // namespace
+
+RankPipeline::RankPipeline(const Setup& setup, std::int64_t field_reals)
+    : setup_(setup),
+      distribution_(setup.distribution),
+      whole_panels_(panels_of(distribution_.layout, setup)),
+      own_panels_(panels_of(distribution_.work_layout, setup)),
+      whole_(distribution_.grid, distribution_.pairs, whole_panels_, setup.spec,
+             setup.configuration, field_reals),
+      direct_(distribution_.pairs, own_panels_, setup.spec, setup.configuration) {}
+
+std::int64_t RankPipeline::own_panels_before(std::int64_t panel) const {
+  return std::min(panel, own_panels_.size());
+}
+
+const engine::Resampler* RankPipeline::prepared_resampler(bool exact_analysis,
+                                                          std::int64_t end_panel) {
+  const auto bands = std::span(distribution_.band_workers).first(end_panel / 2);
+  if (std::ranges::count(bands, distribution_.rank) == 0) return nullptr;
+  std::optional<engine::Resampler>& resampler = exact_analysis ? exact_analysis_ : fewer_rings_;
+  if (!resampler) {
+    using Purpose = engine::Resampler::Purpose;
+    resampler.emplace(exact_analysis ? Purpose::exact_analysis : Purpose::fewer_rings,
+                      distribution_.grid, distribution_.pairs, own_panels_, direct_, setup_.spec,
+                      setup_.configuration);
+  }
+  resampler->prepare(own_panels_before(end_panel), setup_.spec.threads);
+  return &*resampler;
+}
+
+// Each chunk has a stage of its own, since a batch of rings must not span two chunks.
+const engine::FourierStage& RankPipeline::prepared_fourier(std::int64_t first_held,
+                                                           std::int64_t end_held, bool all_orders) {
+  const std::tuple key(first_held, end_held, all_orders);
+  auto found = fourier_.find(key);
+  if (found == fourier_.end()) {
+    const std::int64_t mmax = whole_panels_.mmax();
+    const auto significant =
+        distribution_.pairs.highest_orders(whole_panels_.lmax(), mmax, setup_.spec.spin);
+    std::vector<std::int64_t> highest;
+    for (std::int64_t i = first_held; i < end_held; ++i) {
+      highest.push_back(
+          all_orders ? mmax : significant[distribution_.held_pairs[distribution_.rank][i].pair]);
+    }
+    const auto pairs =
+        std::span(distribution_.local_pairs.pixels).subspan(first_held, end_held - first_held);
+    found = fourier_.try_emplace(key, pairs, highest, setup_.configuration).first;
+  }
+  found->second.prepare(setup_.spec.threads);
+  return found->second;
+}
+
+const engine::FourierStage& RankPipeline::whole_fourier() {
+  return prepared_fourier(0, distribution_.local_pairs.size(), true);
+}
+
+Program RankPipeline::plan_both_stages(const engine::Workload& workload) {
+  // The cuts depend on the backend and its tuning, so all follow rank 0.
+  const engine::Schedule& schedule = whole_.schedule(workload);
+  std::vector<std::int64_t> pass_ends = schedule.pass_ends;
+  std::vector<std::int64_t> chunk_ends;
+  for (const std::int64_t batch : schedule.chunk_ends) {
+    chunk_ends.push_back(schedule.route.fourier->first_pair(batch));
+  }
+  setup_.comm.broadcast(pass_ends);
+  setup_.comm.broadcast(chunk_ends);
+  const std::int64_t resampled = pass_ends.back();
+  std::vector<std::int64_t> npairs(whole_panels_.size());
+  for (std::int64_t panel = 0; panel < std::ssize(npairs); ++panel) {
+    npairs[panel] = schedule.npairs(panel);
+  }
+
+  Program program;
+  program.ncomponents = whole_.fields_at_once(workload.nfields) * field_components();
+  program.exact_analysis = schedule.route.exact_analysis;
+  const auto transposition = [&](const Window& window) {
+    return Transposition(distribution_, npairs, window, program.ncomponents, setup_.most_threads);
+  };
+  std::int64_t first = 0;
+  for (const std::int64_t end : pass_ends) {
+    program.passes.push_back(transposition({first, end, 0, distribution_.pairs.size()}));
+    first = end;
+  }
+  first = 0;
+  for (const std::int64_t end : chunk_ends) {
+    const std::int64_t first_held = distribution_.held_before(distribution_.rank, first);
+    const std::int64_t end_held = distribution_.held_before(distribution_.rank, end);
+    program.chunks.push_back({first_held, end_held,
+                              &prepared_fourier(first_held, end_held, program.exact_analysis),
+                              transposition({resampled, whole_panels_.size(), first, end})});
+    first = end;
+  }
+  program.resampler = prepared_resampler(program.exact_analysis, resampled);
+  direct_.prepare(own_panels_before(resampled), own_panels_.size(), setup_.spec.threads);
+  size_workspace(program);
+  return program;
+}
+
+// The user's array holds all phases, so a pass need only be long enough to hide its messages.
+Program RankPipeline::plan_legendre_stage(const engine::Workload& workload) {
+  constexpr std::int64_t kPanelsPerThread = 8;
+  const engine::LegendreStage& whole = *whole_.schedule(workload).route.direct;
+  const std::int64_t npanels = whole_panels_.size();
+  std::vector<std::int64_t> npairs(npanels);
+  for (std::int64_t panel = 0; panel < npanels; ++panel) npairs[panel] = whole.npairs(panel);
+
+  Program program;
+  program.ncomponents = field_components();
+  const std::int64_t step = kPanelsPerThread * setup_.most_threads * distribution_.nranks();
+  for (std::int64_t first = 0; first < npanels; first += step) {
+    const Window window = {first, std::min(first + step, npanels), 0, distribution_.pairs.size()};
+    program.passes.emplace_back(distribution_, npairs, window, program.ncomponents,
+                                setup_.most_threads);
+  }
+  direct_.prepare(0, own_panels_.size(), setup_.spec.threads);
+  size_workspace(program);
+  return program;
+}
+
+void RankPipeline::size_workspace(Program& program) const {
+  const std::int64_t ncomponents = program.ncomponents;
+  program.scratch_bytes =
+      std::max(direct_.scratch_bytes(ncomponents),
+               program.resampler != nullptr ? program.resampler->scratch_bytes(ncomponents) : 0);
+  for (const Program::Chunk& chunk : program.chunks) {
+    program.scratch_bytes = std::max(program.scratch_bytes, chunk.fourier->scratch_bytes());
+  }
+  const auto make_room = [&](const Transposition& transposition, std::int64_t& held_bytes) {
+    held_bytes = std::max(held_bytes, transposition.held_bytes(ncomponents));
+    program.stage_bytes = std::max(
+        program.stage_bytes,
+        transposition.workspace_bytes(ncomponents, setup_.spec.threads, program.scratch_bytes));
+  };
+  for (const Transposition& pass : program.passes) make_room(pass, program.pass_bytes);
+  for (const Program::Chunk& chunk : program.chunks) make_room(chunk.direct, program.chunk_bytes);
+  program.descriptor_bytes = engine::aligned_bytes(count_descriptors(whole_panels_) *
+                                                   std::int64_t{sizeof(tesseral_phases)});
+}
+
+void RankPipeline::run(const Program& program, const ProgramCall& call) const {
+  const int threads = setup_.spec.threads;
+  const engine::Direction direction = call.direction;
+  const std::int64_t ncomponents = std::ssize(call.near_maps.components);
+  std::byte* stage_space = call.workspace;
+  auto* panels = reinterpret_cast<tesseral_phases*>(stage_space + program.stage_bytes);
+  std::byte* pass_rows = stage_space + program.stage_bytes + program.descriptor_bytes;
+  std::byte* chunk_rows = pass_rows + program.pass_bytes;
+
+  const auto legendre = [&](const Transposition& transposition, const engine::Resampler* resampler,
+                            std::byte* rows, Write write) {
+    transposition.run({direction, call.alm, write, direct_, resampler, threads,
+                       program.scratch_bytes, call.exchange, stage_space, rows});
+  };
+  const auto run_chunk = [&](const Transposition& pass, const Program::Chunk& chunk) {
+    pass.describe(pass_rows, ncomponents, chunk.first_held, chunk.end_held, panels);
+    chunk.direct.describe(chunk_rows, ncomponents, chunk.first_held, chunk.end_held, panels);
+    if (direction == kToMaps) legendre(chunk.direct, nullptr, chunk_rows, call.write);
+    const Write write_maps = &pass == program.passes.data() ? call.write : Write::add;
+    engine::parallel_for(threads, chunk.fourier->nbatches(), [&](std::int64_t batch, int thread) {
+      chunk.fourier->run(direction, batch, panels, call.near_maps, write_maps,
+                         stage_space + thread * program.scratch_bytes);
+    });
+    const Write write_alm = &chunk == program.chunks.data() ? call.write : Write::add;
+    if (direction == kToAlm) legendre(chunk.direct, nullptr, chunk_rows, write_alm);
+  };
+  const auto copy_phases = [&](const Transposition& pass) {
+    const Window& window = pass.window();
+    pass.describe(pass_rows, ncomponents, 0, distribution_.local_pairs.size(), panels);
+    engine::SingleStage{distribution_.local_pairs, whole_panels_, threads}.copy(
+        direction, window.first_panel, window.end_panel, panels + window.first_panel,
+        {call.near_maps.components, call.near_maps.precision}, call.write);
+  };
+
+  for (const Transposition& pass : program.passes) {
+    std::fill_n(panels, count_descriptors(whole_panels_), tesseral_phases{});
+    if (direction == kToMaps) legendre(pass, program.resampler, pass_rows, call.write);
+    if (program.chunks.empty()) copy_phases(pass);
+    for (const Program::Chunk& chunk : program.chunks) run_chunk(pass, chunk);
+    if (direction == kToAlm) legendre(pass, program.resampler, pass_rows, call.write);
+  }
+}
+
+}  // namespace tesseral::mpi

@@ -1,0 +1,41 @@
+load("//tools:test.bzl", "tesseral_py_test", "tesseral_test")
+
+# mpi_test starts it with mpirun.
+tesseral_test(
+    name = "on_each_rank",
+    srcs = [
+        "errors_test.cc",
+        "shares.cc",
+        "shares.h",
+        "transforms_test.cc",
+    ],
+    main = False,
+    tags = ["manual"],
+    deps = [
+        "//:tesseral_mpi",
+        "//tests/support",
+        "//tests/support:backends",
+    ],
+)
+
+tesseral_py_test(
+    name = "mpi_test",
+    srcs = [
+        "test_fronts.py",
+        "test_ranks.py",
+    ],
+    data = [
+        "c_user.c",
+        "expect.h",
+        "launch.py",
+        "python_user.py",
+        "sharp_user.c",
+        ":on_each_rank",
+        "//bench/mpi:mpi_bench",
+        "//examples:mpi_examples",
+    ],
+    installers = [
+        "//:install",
+        "//:install_mpi",
+    ],
+)

@@ -1,0 +1,122 @@
+"""Every rank runs this. A failed assertion ends all of them, through `python -m mpi4py`."""
+
+import pickle
+
+import numpy as np
+from mpi4py import MPI
+
+import tesseral as ts
+
+comm = MPI.COMM_WORLD
+is_last = comm.rank == comm.size - 1
+rng = np.random.default_rng(1)
+
+
+def assert_close(share, expected, tolerance=1e-13):
+    assert share.shape == expected.shape
+    assert share.dtype == expected.dtype
+    error, norm = comm.allreduce(
+        np.array([np.sum(abs(x) ** 2) for x in (share - expected, expected)])
+    )
+    assert error <= tolerance**2 * norm
+
+
+def random_alm(*shape):
+    return rng.normal(size=shape) + 1j * rng.normal(size=shape)
+
+
+def check_operators(grid, lmax, spin, **share):
+    plan = ts.mpi.Plan(comm, grid, lmax, spin, **share)
+    serial = ts.Plan(grid, lmax, spin=spin)
+
+    def pixels(maps):
+        return maps.reshape(*maps.shape[: -len(grid.shape)], -1)[..., plan.pixel_indices]
+
+    alm = random_alm(3, *serial.alm_shape)
+    maps = rng.normal(size=(3, *serial.map_shape))
+    own_alm = alm[..., plan.alm_indices]
+    for name in ("synthesis", "adjoint_analysis", *(["gradient"] if spin == 0 else [])):
+        assert_close(getattr(plan, name)(own_alm), pixels(getattr(serial, name)(alm)))
+    for name in ("analysis", "adjoint_synthesis"):
+        expected = getattr(serial, name)(maps)[..., plan.alm_indices]
+        assert_close(getattr(plan, name)(pixels(maps)), expected)
+    assert_close(plan.alm_to_phases(own_alm), serial.alm_to_phases(alm)[..., plan.rings, :])
+    out = np.ones((3, *plan.map_shape), np.float32)
+    assert plan.synthesis(own_alm.astype(np.complex64), out, add=True) is out
+    assert_close(out, pixels(serial.synthesis(alm) + 1).astype(np.float32), 1e-6)
+
+    mask = rng.uniform(size=grid.shape) > 0.05
+    fit = plan.solve(pixels(maps), max_iterations=3, mask=pixels(mask))
+    expected = serial.solve(maps, max_iterations=3, mask=mask)
+    assert_close(fit.alm, expected.alm[..., plan.alm_indices])
+    assert (fit.iterations, fit.warnings) == (expected.iterations, expected.warnings)
+    assert len(fit.fields) == 3
+
+    root = comm.size - 1
+    for kind, whole, own in (
+        ("alm", alm, own_alm),
+        ("maps", maps.astype("f"), pixels(maps).astype("f")),
+    ):
+        assert_close(plan.scatter(kind, whole if is_last else None, root), own, 0)
+        gathered = plan.gather(kind, own, root)
+        assert np.array_equal(gathered, whole) if is_last else gathered is None
+
+
+def assert_all_raise(kind, words, call):
+    try:
+        call()
+    except kind as error:
+        message = str(error)
+    else:
+        message = "nothing was raised"
+    assert words in message, message
+    assert len(set(comm.allgather(message))) == 1
+
+
+def check_errors():
+    grid = ts.Grid.healpix(4)
+    last = f"rank {comm.size - 1}: "
+
+    def planning(words, **changes):
+        arguments = {"grid": grid, "lmax": 8} | (changes if is_last else {})
+        assert_all_raise(ValueError, words, lambda: ts.mpi.Plan(comm, **arguments))
+
+    planning("disagree on lmax", lmax=9)
+    planning("disagree on spin", spin=2)
+    planning(last + "grid must be a Grid", grid=4)
+    planning(last + "orders must hold integers", orders=[0.5])
+    planning("order 0 is doubled", orders=[0])
+    planning("is missing", rings=[])
+
+    plan = ts.mpi.Plan(comm, grid, 8)
+    maps = np.ones(plan.map_shape)
+    longer = np.ones(maps.size + is_last)
+    for words, call in (
+        (last + "maps has shape", lambda: plan.analysis(longer)),
+        (last + "mask has shape", lambda: plan.solve(maps, mask=longer)),
+        (last + "maps has shape", lambda: plan.gather("maps", longer)),
+        ("rank 0: the root must pass", lambda: plan.scatter("maps", None)),
+        ("disagree on root", lambda: plan.scatter("maps", np.ones(grid.shape), int(is_last))),
+        ("the precision", lambda: plan.analysis(maps.astype("f" if is_last else "d"))),
+    ):
+        assert_all_raise(ValueError, words, call)
+    assert_all_raise(
+        OSError,
+        last + "no file",
+        lambda: plan.fail(OSError("no file")) if is_last else plan.scatter("maps", np.ones(192)),
+    )
+    assert_all_raise(TypeError, "pickled", lambda: pickle.dumps(plan))
+    assert_close(plan.synthesis(plan.solve(maps).alm), maps, 1e-9)
+
+
+check_operators(ts.Grid.healpix(16), 40, 2)
+check_operators(
+    ts.Grid.clenshaw_curtis(34, 66),
+    32,
+    0,
+    rings=range(comm.rank, 34, comm.size),
+    orders=range(comm.rank, 33, comm.size),
+)
+check_operators(ts.Grid.gauss_legendre(2, 3), 1, 0)
+check_errors()
+print("passed")

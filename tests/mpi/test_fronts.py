@@ -1,0 +1,96 @@
+"""Builds programs in each language against the installed tree, and runs them on three ranks."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from launch import mpirun, run
+
+PREFIX = Path(os.environ["TESSERAL_PREFIX"]).resolve()
+HERE = Path("tests/mpi").absolute()
+EXAMPLES = Path("examples/mpi").absolute()
+WARNINGS = "-Wall -Wextra -Werror"
+
+
+def python_on_ranks(script):
+    return mpirun(3, sys.executable, "-m", "mpi4py", script)
+
+
+def compile_c(source, program, package, folder):
+    flags = run("pkg-config", "--cflags", "--libs", package, PKG_CONFIG_PATH=str(PREFIX / folder))
+    options = ("-std=c99", "-pedantic", *WARNINGS.split())
+    run("mpicc", *options, HERE / source, *flags.split(), "-lm", "-o", program)
+    return program
+
+
+def test_c(tmp_path):
+    mpirun(3, compile_c("c_user.c", tmp_path / "user", "tesseral-mpi", "lib/pkgconfig"))
+
+
+def test_libsharp(tmp_path):
+    folder = PREFIX / "lib/tesseral/compat/mpi"
+    program = compile_c("sharp_user.c", tmp_path / "user", "libsharp", folder / "pkgconfig")
+    mpirun(3, program, LD_LIBRARY_PATH=str(folder))
+
+
+def test_python():
+    assert python_on_ranks(HERE / "python_user.py").count("passed") == 3
+
+
+def test_python_example():
+    assert "196608 pixels on 3 ranks" in python_on_ranks(EXAMPLES / "power.py")
+
+
+def test_compiled_examples(tmp_path):
+    flags = {"CFLAGS": WARNINGS, "CXXFLAGS": WARNINGS, "FFLAGS": WARNINGS}
+    run("cmake", "-S", EXAMPLES, "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={PREFIX}", **flags)
+    run("cmake", "--build", tmp_path)
+    for program in ("smooth", "round_robin", "round_trip"):
+        assert "error" in mpirun(3, tmp_path / program)
+
+
+def test_fortran_declares_the_c_api():
+    header = (PREFIX / "include/tesseral/tesseral_mpi.h").read_text()
+    module = (PREFIX / "include/tesseral/tesseral_mpi.f90").read_text()
+    functions = set(re.findall(r"(tesseral_mpi_\w+)\(", header))
+    assert functions - set(re.findall(r"\w+", module)) == {"tesseral_mpi_share_init"}
+    c_struct = re.search(r"struct tesseral_mpi_share \{(.*?)\}", header, re.S)[1]
+    fortran_type = re.search(r":: tesseral_mpi_share(.*?)end type", module, re.S)[1]
+    members = re.findall(r"(\w+);", c_struct)
+    assert re.findall(r"(\w+) =", fortran_type) == members
+    assert f"struct_size = {len(members)}*8" in fortran_type
+
+
+@pytest.mark.parametrize(
+    ("library", "own"),
+    [
+        (
+            "libtesseral_mpi.so",
+            r"TESSERAL_1|tesseral_mpi_|tesseral::mpi::(Plan::\w+|fail|solve)\(|.*::Error@",
+        ),
+        ("tesseral/compat/mpi/libsharp.so", "sharp_"),
+    ],
+    ids=["tesseral", "sharp"],
+)
+def test_library_exports_only_its_own_names(library, own):
+    table = run("nm", "--dynamic", "--defined-only", "--demangle", PREFIX / "lib" / library)
+    names = [line.split(maxsplit=2)[2] for line in table.splitlines()]
+    assert names
+    assert [name for name in names if not re.match(own, name)] == []
+
+
+def test_serial_use_needs_no_mpi(tmp_path):
+    for library in ("libtesseral.so", "tesseral/compat/libsharp.so"):
+        assert "libmpi" not in run("ldd", PREFIX / "lib" / library)
+    shutil.copytree(PREFIX / "lib", tmp_path / "lib", ignore=shutil.ignore_patterns("*_mpi.so*"))
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "lib/tesseral/python")}
+    program = "import mpi4py, tesseral; mpi4py.rc.initialize = False; tesseral.mpi"
+    result = subprocess.run(
+        [sys.executable, "-c", program], env=environment, text=True, capture_output=True
+    )
+    assert "ImportError" in result.stderr
+    assert "built only if MPI" in result.stderr
