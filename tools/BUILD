@@ -9,3 +9,8 @@ config_setting(
     name = "sanitize",
     define_values = {"tesseral_sanitize": "true"},
 )
+
+config_setting(
+    name = "one_unit",
+    values = {"features": "one_unit"},
+)

@@ -33,7 +33,7 @@ def tesseral_backend(name, copts = [], cpu = None, srcs = None, **kwargs):
     cc_binary(
         name = name + ".so",
         srcs = srcs,
-        copts = compile_flags() + BACKEND_COPTS + copts,
+        copts = compile_flags(optimise_sanitized = "-Og") + BACKEND_COPTS + copts,
         linkopts = ["-Wl,--version-script=$(location {})".format(version_script)] + select({
             SANITIZE: [],
             "//conditions:default": BACKEND_LINKOPTS,

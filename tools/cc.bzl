@@ -3,29 +3,63 @@
 load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
 
 SANITIZE = str(Label("//tools:sanitize"))
+_ONE_UNIT = str(Label("//tools:one_unit"))
 
 _STANDARDS = {"c": ["-std=c11"], "c++": ["-std=c++20", "-fvisibility-inlines-hidden"]}
 
 # Bazel passes -no-as-needed, which would make every binary need every library that it names.
 _LINKOPTS = ["-Wl,--as-needed"]
 
-def compile_flags(language = "c++", optimise = "-O2"):
+def compile_flags(language = "c++", optimise = "-O2", optimise_sanitized = "-O0"):
     """Returns the copts of a target in `language`, which is "c++" or "c"."""
     return _STANDARDS[language] + ["-fvisibility=hidden"] + select({
-        # Instrumented code takes several times as long to optimise fully.
-        SANITIZE: ["-O0" if optimise == "-O0" else "-O1"],
+        # Optimising instrumented code takes longer than the small tests would gain.
+        SANITIZE: [optimise_sanitized],
         "//conditions:default": [optimise],
     })
 
-def tesseral_library(name, copts = [], language = "c++", alwayslink = True, **kwargs):
+def _joined_sources(ctx):
+    unit = ctx.actions.declare_file(ctx.label.name + ".cc")
+    ctx.actions.write(unit, "".join(['#include "{}"\n'.format(f.path) for f in ctx.files.srcs]))
+    return [
+        DefaultInfo(files = depset([unit])),
+        CcInfo(compilation_context = cc_common.create_compilation_context(
+            headers = depset(ctx.files.srcs),
+        )),
+    ]
+
+joined_sources = rule(
+    _joined_sources,
+    attrs = {"srcs": attr.label_list(allow_files = True)},
+    provides = [CcInfo],
+    doc = "A source that includes all of `srcs`. It belongs in both `srcs` and `deps`.",
+)
+
+def _either(joined, apart):
+    return select({_ONE_UNIT: joined, "//conditions:default": apart})
+
+def compiled_sources(name, srcs, deps, copts):
+    """Returns a target's `srcs`, `deps` and `copts`, joined under --features=one_unit.
+
+    One translation unit reads and instantiates the standard headers once, not once per file. It
+    needs the private names of a target's files to differ.
+    """
+    parts = [s for s in srcs if s.endswith(".cc")] if type(srcs) == "list" else []
+    if len(parts) < 2:
+        return {"srcs": srcs, "deps": deps, "copts": copts}
+    unit = name + "_unit"
+    joined_sources(name = unit, srcs = parts, visibility = ["//visibility:private"])
+    return {
+        "srcs": [s for s in srcs if s not in parts] + _either([unit], parts),
+        "deps": deps + _either([unit], []),
+        # GCC takes an included source for a header, whose private types would be a mistake.
+        "copts": copts + _either(["-Wno-subobject-linkage"], []),
+    }
+
+def tesseral_library(name, srcs = [], deps = [], copts = [], language = "c++", alwayslink = True, **kwargs):
     """A static library. It is linked whole, so that shared libraries keep what it exports."""
-    cc_library(
-        name = name,
-        copts = compile_flags(language) + copts,
-        alwayslink = alwayslink,
-        linkstatic = True,
-        **kwargs
-    )
+    kwargs.update(compiled_sources(name, srcs, deps, compile_flags(language) + copts))
+    cc_library(name = name, alwayslink = alwayslink, linkstatic = True, **kwargs)
 
 def tesseral_binary(name, copts = [], language = "c++", linkopts = [], **kwargs):
     """A program."""

@@ -1,10 +1,11 @@
 """Test rules. Each test gets an empty tuning cache of its own."""
 
 load("@rules_cc//cc:defs.bzl", "cc_test")
-load(":cc.bzl", "compile_flags")
+load(":cc.bzl", "compile_flags", "compiled_sources")
 
 def tesseral_test(
         name,
+        srcs,
         backends = True,
         sanitize = False,
         main = True,
@@ -17,6 +18,7 @@ def tesseral_test(
 
     Args:
       name: The test's name.
+      srcs: Its sources.
       backends: Whether to build the backends, which TESSERAL_BACKEND_PATH points at.
       sanitize: Whether it also runs under AddressSanitizer and UBSan.
       main: False if the sources have a main().
@@ -26,14 +28,14 @@ def tesseral_test(
       tags: See copts.
       **kwargs: See copts.
     """
+    deps = deps + [
+        "//tools/system:gtest_main" if main else "//tools/system:gtest",
+        "//tools/testing:environment",
+    ]
+    kwargs.update(compiled_sources(name, srcs, deps, compile_flags(optimise = "-O0") + copts))
     cc_test(
         name = name,
-        copts = compile_flags(optimise = "-O0") + copts,
         data = data + (["//backends:all_backends"] if backends else []),
-        deps = deps + [
-            "//tools/system:gtest_main" if main else "//tools/system:gtest",
-            "//tools/testing:environment",
-        ],
         linkstatic = True,
         tags = tags + (["sanitize"] if sanitize else []),
         **kwargs
