@@ -44,7 +44,7 @@ void SparseMatrix::add(std::int64_t at_column, std::complex<double> value) {
 }
 
 SparseMatrix SparseMatrix::adjoint() const {
-  SparseMatrix result(nrows());
+  SparseMatrix result(nrows(), width);
   result.row_start.resize(ncolumns + 1);
   result.column.resize(column.size());
   result.re.resize(re.size());

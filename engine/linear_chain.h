@@ -10,7 +10,8 @@ namespace tesseral::engine {
 
 // Compressed rows. Entries in the same place add up.
 struct SparseMatrix {
-  explicit SparseMatrix(std::int64_t columns) : ncolumns(columns) {}
+  explicit SparseMatrix(std::int64_t columns, std::int64_t elements = 1)
+      : ncolumns(columns), width(elements) {}
 
   [[nodiscard]] std::int64_t nrows() const { return std::ssize(row_start) - 1; }
   [[nodiscard]] std::complex<double> weight(std::int64_t entry) const {
@@ -23,6 +24,7 @@ struct SparseMatrix {
   void end_row() { row_start.push_back(static_cast<std::int32_t>(column.size())); }
 
   std::int64_t ncolumns;
+  std::int64_t width;  // As in tesseral_resample_step.
   std::vector<std::int32_t> row_start = {0};
   std::vector<std::int32_t> column;
   std::vector<double> re;

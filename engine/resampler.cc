@@ -50,8 +50,9 @@ std::vector<std::int64_t> Resampler::step_lengths() const {
   const std::int64_t lmax = panels_.lmax();
   std::vector<std::int64_t> lengths = {coarse_circle_.length};
   if (interpolates()) {
-    lengths.push_back(Interpolation(lmax, configuration_.compute).length);
-    lengths.push_back(4 * pairs_.size());
+    const Interpolation interpolation(lmax, configuration_.compute);
+    lengths.push_back(interpolation.length);
+    lengths.push_back(4 * interpolation.npairs());
     return lengths;
   }
   const std::int64_t length = grid_circle_->length;
@@ -66,9 +67,13 @@ std::vector<std::int64_t> Resampler::step_lengths() const {
   return lengths;
 }
 
+std::int64_t Resampler::longest() const {
+  return std::max({std::ranges::max(step_lengths()), 4 * pairs_.size(), 4 * coarse_pairs_->size()});
+}
+
 std::int64_t Resampler::kernel_entries() const {
   if (!interpolates()) return 0;
-  return 4 * pairs_.size() * Interpolation(panels_.lmax(), configuration_.compute).taps;
+  return pairs_.size() * Interpolation(panels_.lmax(), configuration_.compute).taps;
 }
 
 std::int64_t Resampler::table_bytes() const {
@@ -81,7 +86,7 @@ std::int64_t Resampler::table_bytes() const {
 
 std::int64_t Resampler::cost() const {
   const std::vector<std::int64_t> lengths = step_lengths();
-  return 20 * std::reduce(lengths.begin(), lengths.end()) + 2 * kernel_entries();
+  return 20 * std::reduce(lengths.begin(), lengths.end()) + 3 * kernel_entries();
 }
 
 std::int64_t Resampler::coarse_phase_bytes(std::int64_t ncomponents) const {
@@ -89,10 +94,8 @@ std::int64_t Resampler::coarse_phase_bytes(std::int64_t ncomponents) const {
 }
 
 std::int64_t Resampler::scratch_bytes(std::int64_t ncomponents) const {
-  const std::vector<std::int64_t> lengths = step_lengths();
-  const std::int64_t longest = *std::max_element(lengths.begin(), lengths.end());
   return 2 * coarse_phase_bytes(ncomponents) +
-         std::max(legendre_->scratch_bytes(ncomponents), 4 * longest * TESSERAL_PANEL_BYTES);
+         std::max(legendre_->scratch_bytes(ncomponents), 4 * longest() * TESSERAL_PANEL_BYTES);
 }
 
 // In the direction that the purpose names first.
@@ -130,11 +133,12 @@ void Resampler::prepare(std::int64_t end_panel, int threads) {
   std::array<std::vector<tesseral_resample_step>, 2> steps;
   for (const Direction direction : {kToMaps, kToAlm}) {
     for (const auto& [matrix, sign] : chains_[direction].steps()) {
-      steps[direction].push_back({matrix.nrows(), matrix.row_start.data(), matrix.column.data(),
+      steps[direction].push_back({matrix.nrows() * matrix.width, matrix.width, matrix.row_start.data(), matrix.column.data(),
                                   matrix.re.data(), matrix.im.empty() ? nullptr : matrix.im.data(),
                                   sign, sign == 0 ? nullptr : fft_tables_.at(matrix.nrows())});
     }
   }
+  longest_ = longest();
   steps_ = std::move(steps);
 }
 
@@ -146,6 +150,8 @@ void Resampler::run(Direction direction, std::int64_t band, const Coefficients& 
   tesseral_resample_job job = {.struct_size = sizeof job,
                                .steps = steps_[direction].data(),
                                .nsteps = std::ssize(steps_[direction]),
+                               .nelements = steps_[1 - direction].back().length,
+                               .longest = longest_,
                                .ncomponents = ncomponents,
                                .in = {},
                                .out = {},

@@ -53,6 +53,7 @@ class Resampler {
  private:
   [[nodiscard]] bool interpolates() const;
   [[nodiscard]] std::vector<std::int64_t> step_lengths() const;
+  [[nodiscard]] std::int64_t longest() const;
   [[nodiscard]] std::int64_t kernel_entries() const;
   [[nodiscard]] std::int64_t coarse_phase_bytes(std::int64_t ncomponents) const;
   [[nodiscard]] LinearChain make_chain(int threads) const;
@@ -71,6 +72,7 @@ class Resampler {
 
   std::array<LinearChain, 2> chains_;  // Per direction.
   std::array<std::vector<tesseral_resample_step>, 2> steps_;
+  std::int64_t longest_ = 0;
   FftTables fft_tables_;
 };
 

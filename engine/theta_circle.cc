@@ -40,32 +40,27 @@ SparseMatrix place_frequencies(std::int64_t degree, std::int64_t length, Factor 
   return matrix;
 }
 
-// From the values of even + odd at theta and -theta to the two panels.
-template <class PointsOfRing, class Weight>
-SparseMatrix separate_panels(const RingPairs& pairs, std::int64_t spin, std::int64_t npoints,
-                             PointsOfRing points_of, Weight weight_of) {
-  SparseMatrix matrix(npoints);
-  for (std::int64_t element = 0; element < 4 * pairs.size(); ++element, matrix.end_row()) {
-    const std::int64_t ring = pairs.rings[element / 4][element / 2 % 2];
-    if (ring == RingPairs::kNoRing) continue;
-    const auto [here, opposite] = points_of(element / 2, ring);
-    const double weight = weight_of(here == opposite) / 2;
-    const bool odd = (element + spin) % 2 != 0;
-    if (odd && here == opposite) continue;
-    matrix.add(here, weight);
-    matrix.add(opposite, odd ? -weight : weight);
-  }
-  return matrix;
+// Fills the row that takes one panel's element from the values of even + odd at theta and -theta.
+void separate_panel(SparseMatrix& matrix, std::int64_t element, std::int64_t spin,
+                    std::int64_t here, std::int64_t opposite, double weight) {
+  const bool odd = (element + spin) % 2 != 0;
+  if (odd && here == opposite) return;
+  matrix.add(here, weight / 2);
+  matrix.add(opposite, (odd ? -weight : weight) / 2);
 }
 
 template <class Weight>
 SparseMatrix separate_panels(const ThetaCircle& circle, const RingPairs& pairs, std::int64_t spin,
                              Weight weight_of) {
-  const auto points_of = [&](std::int64_t, std::int64_t ring) {
-    const std::int64_t position = circle.first + 2 * ring;
-    return std::pair(point_at(circle, position), point_at(circle, -position));
-  };
-  return separate_panels(pairs, spin, circle.length, points_of, weight_of);
+  SparseMatrix matrix(circle.length);
+  for (std::int64_t element = 0; element < 4 * pairs.size(); ++element, matrix.end_row()) {
+    const std::int64_t ring = pairs.rings[element / 4][element / 2 % 2];
+    if (ring == RingPairs::kNoRing) continue;
+    const std::int64_t here = point_at(circle, circle.first + 2 * ring);
+    const std::int64_t opposite = point_at(circle, -circle.first - 2 * ring);
+    separate_panel(matrix, element, spin, here, opposite, weight_of(here == opposite));
+  }
+  return matrix;
 }
 
 // Chooses the missing poles so that the highest frequency, or the two highest, have no cosine.
@@ -176,7 +171,7 @@ void append_sine_weight(LinearChain& chain, std::int64_t degree, std::int64_t ne
 // Oversampled by 1.5, each tap gains 0.79 digits.
 Interpolation::Interpolation(std::int64_t spectrum_degree, Precision precision)
     : degree(spectrum_degree),
-      length(geometry::smooth_length(3 * degree + 2)),
+      length(2 * geometry::smooth_length(std::max((3 * degree + 1) / 2, degree + 16))),
       taps(precision == Precision::float64 ? 20 : 10) {}
 
 // The kernel is exp(-beta) sinh(beta r) / r with r = sqrt(1 - z^2), on |z| <= 1. Its Fourier
@@ -194,35 +189,35 @@ void Interpolation::append(LinearChain& chain, const RingPairs& pairs, std::int6
       place_frequencies(degree, length, [&](std::int64_t k) { return correction[std::abs(k)]; }));
   chain.transform(1);
 
-  // Four rows per pair, which share their weights: theta, -theta, pi - theta and theta - pi.
-  SparseMatrix kernel(length);
-  kernel.column.resize(4 * pairs.size() * taps);
+  // Pair i is the point i - taps / 2 and its mirror image, so that four elements share each weight.
+  SparseMatrix to_pairs(length);
+  for (std::int64_t element = 0; element < 4 * npairs(); ++element, to_pairs.end_row()) {
+    const std::int64_t north = element / 4 - taps / 2;
+    const std::int64_t point = element / 2 % 2 == 0 ? north : length / 2 - north;
+    separate_panel(to_pairs, element, spin, wrap(point, length), wrap(-point, length), 1);
+  }
+  chain.multiply(std::move(to_pairs));
+
+  SparseMatrix kernel(npairs(), 4);
+  kernel.column.resize(pairs.size() * taps);
   kernel.re.resize(kernel.column.size());
-  for (std::int64_t row = 1; row <= 4 * pairs.size(); ++row) {
+  for (std::int64_t row = 1; row <= pairs.size(); ++row) {
     kernel.row_start.push_back(static_cast<std::int32_t>(row * taps));
   }
   parallel_for(threads, pairs.size(), [&](std::int64_t pair, int) {
     const long double theta = std::atan2(static_cast<long double>(pairs.sin_theta[pair]),
                                          static_cast<long double>(pairs.cos_theta[pair]));
-    for (std::int64_t side = 0; side < 2; ++side) {
-      const long double centre = (side == 0 ? theta : kHalfTurn - theta) / (2 * kHalfTurn) * length;
-      const std::int64_t first = static_cast<std::int64_t>(centre) + 1 - taps / 2;
-      for (std::int64_t tap = 0; tap < taps; ++tap) {
-        const auto z = static_cast<double>((first + tap - centre) * 2 / taps);
-        const double r = std::sqrt(std::max(1 - z * z, 1e-20));
-        const std::int64_t entry = (4 * pair + 2 * side) * taps + tap;
-        kernel.re[entry] = kernel.re[entry + taps] =
-            -std::exp(-beta * z * z / (1 + r)) * std::expm1(-2 * beta * r) / (2 * r);
-        kernel.column[entry] = static_cast<std::int32_t>(wrap(first + tap, length));
-        kernel.column[entry + taps] = static_cast<std::int32_t>(wrap(-first - tap, length));
-      }
+    const long double centre = theta / (2 * kHalfTurn) * length;
+    const std::int64_t first = static_cast<std::int64_t>(centre) + 1 - taps / 2;
+    for (std::int64_t tap = 0; tap < taps; ++tap) {
+      const auto z = static_cast<double>((first + tap - centre) * 2 / taps);
+      const double r = std::sqrt(std::max(1 - z * z, 1e-20));
+      kernel.re[pair * taps + tap] =
+          -std::exp(-beta * z * z / (1 + r)) * std::expm1(-2 * beta * r) / (2 * r);
+      kernel.column[pair * taps + tap] = static_cast<std::int32_t>(first + tap + taps / 2);
     }
   });
-  chain.multiply(std::move(kernel));
-  chain.multiply_separately(separate_panels(
-      pairs, spin, 4 * pairs.size(),
-      [](std::int64_t half_row, std::int64_t) { return std::pair(2 * half_row, 2 * half_row + 1); },
-      [](bool) { return 1.0; }));
+  chain.multiply_separately(std::move(kernel));
 }
 
 }  // namespace tesseral::engine

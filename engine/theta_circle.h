@@ -51,6 +51,9 @@ std::int64_t sine_weight_length(std::int64_t degree, std::int64_t new_degree);
 struct Interpolation {
   Interpolation(std::int64_t degree, Precision precision);
 
+  // Of the finer circle, from beyond the pole to beyond the equator.
+  [[nodiscard]] std::int64_t npairs() const { return length / 4 + taps + 1; }
+
   void append(LinearChain& chain, const RingPairs& pairs, std::int64_t spin, int threads) const;
 
   std::int64_t degree;

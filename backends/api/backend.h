@@ -128,7 +128,10 @@ typedef struct tesseral_ring_job {
 /* A sparse matrix in compressed rows, then an optional unnormalised FFT of its `length` results. */
 typedef struct tesseral_resample_step {
   int64_t length;
-  const int32_t* row_start; /* length + 1 entries. */
+  /* The consecutive elements that each row and column stands for: 1, or 4 in a real matrix that is
+   * next to no FFT. */
+  int64_t width;
+  const int32_t* row_start; /* length / width + 1 entries. */
   const int32_t* column;
   const double* weight_re;
   const double* weight_im; /* NULL if the matrix is real. */
@@ -139,11 +142,13 @@ typedef struct tesseral_resample_step {
 /* Applies two or more steps to each lane and component of two neighbouring panels. Element
  * 4 pair + 2 hemisphere + i of the first step's input and of the last step's result is in panel i.
  * The product of all steps is a real matrix, so any two reals may pass as one complex number.
- * Scratch space is 4 TESSERAL_PANEL_BYTES times the greatest length before the last step. */
+ * Scratch space is 4 TESSERAL_PANEL_BYTES times `longest`. */
 typedef struct tesseral_resample_job {
   uint64_t struct_size;
   const tesseral_resample_step* steps;
   int64_t nsteps;
+  int64_t nelements; /* Of the first step's input. */
+  int64_t longest;   /* The greatest of that and the steps' lengths. */
   int64_t ncomponents;
   tesseral_phases in[2];
   tesseral_phases out[2];

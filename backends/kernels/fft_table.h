@@ -15,6 +15,9 @@ namespace tesseral::kernels {
 // Above this prime, a chirp transform is faster.
 inline constexpr Index kMaxRadix = 31;
 
+// With vectors of 32 bytes.
+inline constexpr Index kLengthInCache = 384;
+
 inline bool has_fft(Index length) {
   for (Index factor = 2; factor <= kMaxRadix && length > 1; ++factor) {
     while (length % factor == 0) length /= factor;
@@ -32,7 +35,7 @@ struct FftLevel {
 template <class Real>
 struct alignas(kCacheLine) FftTable {
   explicit FftTable(Index n) : length(n) {
-    Index radices[kMaxLevels];  // From the leaves up. They need no twiddles, so the greatest first.
+    Index radices[kMaxLevels];  // From the leaves up.
     const auto take = [&](Index radix) {
       radices[nlevels++] = radix;
       n /= radix;
@@ -44,6 +47,9 @@ struct alignas(kCacheLine) FftTable {
     for (Index radix = 5; radix > 1; --radix) {
       while (n % radix == 0) take(radix);
     }
+    // The leaves need no twiddles, so they have a great radix. So do the top levels of a long
+    // transform, since each of them is a pass through the L2 cache.
+    if (length > kLengthInCache) std::reverse(radices + 1, radices + nlevels);
     for (Index i = 0, span = 1; i < nlevels; span *= radices[i++]) {
       levels[nlevels - 1 - i] = {radices[i], span, ntwiddles};
       ntwiddles += span * (radices[i] - 1) + radices[i];

@@ -3,45 +3,17 @@
 #define TESSERAL_BACKENDS_KERNELS_RESAMPLE_H_
 
 #include <algorithm>
+#include <cstdint>
+#include <span>
+#include <utility>
 
 #include "backends/kernels/fft.h"
 
 namespace tesseral::kernels {
 
-// Two neighbouring vectors of the rows of two panels, as one array of complex numbers.
-template <class S>
-class PanelElements {
- public:
-  PanelElements(const tesseral_phases* panels, Index component, Index column) {
-    for (Index i = 0; i < 2; ++i) {
-      first_[i] = 2 * panels[i].first_pair;
-      count_[i] = 2 * panels[i].npairs;
-      if (count_[i] == 0) continue;
-      data_[i] =
-          reinterpret_cast<Complex<S>*>(phase_row<S>(panels[i], component, panels[i].first_pair)) +
-          column;
-    }
-  }
-
-  // An element that the panels lack reads as zero, provided that none has been written.
-  TESSERAL_INLINE Complex<S>& operator[](Index element) {
-    const Index i = element & 1;
-    const Index half_row = (element >> 1) - first_[i];
-    return half_row >= 0 && half_row < count_[i] ? data_[i][half_row * kColumns] : absent_;
-  }
-
-  static constexpr Index kColumns = S::kHemisphereVectors / 2;
-
- private:
-  Complex<S> absent_{};
-  Complex<S>* data_[2] = {};
-  Index first_[2];
-  Index count_[2];
-};
-
 // An array whose elements lie in their natural order, or in `slots`.
 template <class S>
-struct ScratchElements {
+struct Elements {
   TESSERAL_INLINE Complex<S>& operator[](Index element) const {
     return data[slots == nullptr ? element : slots[element]];
   }
@@ -50,51 +22,90 @@ struct ScratchElements {
   const std::int32_t* slots;
 };
 
-template <class S, class In, class Out>
-[[gnu::noinline]] void multiply_sparse(const tesseral_resample_step step, In in, Out out) {
-  for (Index row = 0; row < step.length; ++row) {
-    Index entry = step.row_start[row];
-    const Index end = step.row_start[row + 1];
-    Complex<S> sum = {};
-    if (step.weight_im != nullptr) {
-      for (; entry < end; ++entry) {
-        sum = sum + in[step.column[entry]] * Complex<S>{constant<S>(step.weight_re[entry]),
-                                                        constant<S>(step.weight_im[entry])};
-      }
+// A column is two neighbouring vectors of each half row, taken as one complex number.
+template <class S>
+inline constexpr Index kColumnsOfPanel = S::kHemisphereVectors / 2;
+
+// Calls visit(in the panel, element) for all of a column.
+template <class S, class Visit>
+void for_each_element(const tesseral_phases* panels, Index component, Index column, Visit visit) {
+  for (Index i = 0; i < 2; ++i) {
+    const tesseral_phases panel = panels[i];
+    if (panel.npairs == 0) continue;
+    auto* halves = reinterpret_cast<Complex<S>*>(phase_row<S>(panel, component, panel.first_pair));
+    for (Index half = 0; half < 2 * panel.npairs; ++half) {
+      visit(halves[half * kColumnsOfPanel<S> + column], 4 * panel.first_pair + 2 * half + i);
     }
-    for (; entry < end; ++entry) {
-      sum = sum + in[step.column[entry]] * constant<S>(step.weight_re[entry]);
-    }
-    out[row] = sum;
   }
 }
 
 template <class S>
-void resample_column(const tesseral_resample_job& job, Index component, Index column) {
-  Index longest = 0;
-  for (Index i = 0; i + 1 < job.nsteps; ++i) longest = std::max(longest, job.steps[i].length);
-  ScratchElements<S> in = {};
-  for (Index i = 0; i + 1 < job.nsteps; ++i) {
-    const tesseral_resample_step& step = job.steps[i];
-    const std::int32_t* slots = step.fft_sign == 0 ? nullptr : Fft<S>(step.fft_table).slots();
-    Complex<S>* data = static_cast<Complex<S>*>(job.scratch) + i % 2 * longest;
-    const ScratchElements<S> out = {data, step.fft_sign > 0 ? slots : nullptr};
-    if (i == 0) {
-      multiply_sparse<S>(step, PanelElements<S>(job.in, component, column), out);
-    } else {
-      multiply_sparse<S>(step, in, out);
+[[gnu::noinline]] void multiply_fours(const tesseral_resample_step step, const Complex<S>* in,
+                                      Complex<S>* out) {
+  for (Index row = 0, entry = 0; row < step.length / 4; ++row) {
+    Complex<S> sums[4];
+    TESSERAL_UNROLL
+    for (Complex<S>& sum : sums) sum = {};
+    for (const Index end = step.row_start[row + 1]; entry < end; ++entry) {
+      const auto weight = constant<S>(step.weight_re[entry]);
+      const Complex<S>* four = in + Index{4} * step.column[entry];
+      TESSERAL_UNROLL
+      for (Index i = 0; i < 4; ++i) sums[i] = sums[i] + four[i] * weight;
     }
+    TESSERAL_UNROLL
+    for (Index i = 0; i < 4; ++i) out[4 * row + i] = sums[i];
+  }
+}
+
+template <class S>
+[[gnu::noinline]] void multiply_sparse(const tesseral_resample_step step, const Elements<S> in,
+                                       const Elements<S> out) {
+  const auto run = [&](auto weight_of) {
+    for (Index row = 0, entry = 0; row < step.length; ++row) {
+      Complex<S> sum = {};
+      for (const Index end = step.row_start[row + 1]; entry < end; ++entry) {
+        sum = sum + in[step.column[entry]] * weight_of(entry);
+      }
+      out[row] = sum;
+    }
+  };
+  const auto real = [&](Index entry) { return constant<S>(step.weight_re[entry]); };
+  if (step.weight_im == nullptr) return run(real);
+  run([&](Index entry) { return Complex<S>{real(entry), constant<S>(step.weight_im[entry])}; });
+}
+
+template <class S>
+void resample_column(const tesseral_resample_job& job, Index component, Index column) {
+  Complex<S>* data = static_cast<Complex<S>*>(job.scratch);
+  Complex<S>* spare = data + job.longest;
+  // What both panels have needs no zeros.
+  const bool from_equator = job.in[0].first_pair == 0 && job.in[1].first_pair == 0;
+  const Index given = from_equator ? 4 * std::min(job.in[0].npairs, job.in[1].npairs) : 0;
+  std::fill(data + given, data + job.nelements, Complex<S>{});
+  for_each_element<S>(job.in, component, column,
+                      [=](const Complex<S>& phase, Index element) { data[element] = phase; });
+
+  const std::int32_t* in_slots = nullptr;
+  for (const tesseral_resample_step& step : std::span(job.steps, job.nsteps)) {
+    const std::int32_t* slots = step.fft_sign == 0 ? nullptr : Fft<S>(step.fft_table).slots();
+    if (step.width == 4) {
+      multiply_fours<S>(step, data, spare);
+    } else {
+      multiply_sparse<S>(step, {data, in_slots}, {spare, step.fft_sign > 0 ? slots : nullptr});
+    }
+    std::swap(data, spare);
     if (step.fft_sign > 0) Fft<S>(step.fft_table).to_samples(data);
     if (step.fft_sign < 0) Fft<S>(step.fft_table).to_frequencies(data);
-    in = {data, step.fft_sign < 0 ? slots : nullptr};
+    in_slots = step.fft_sign < 0 ? slots : nullptr;
   }
-  multiply_sparse<S>(job.steps[job.nsteps - 1], in, PanelElements<S>(job.out, component, column));
+  for_each_element<S>(job.out, component, column,
+                      [=](Complex<S>& phase, Index element) { phase = data[element]; });
 }
 
 template <class S>
 void resample(const tesseral_resample_job* job) {
   for (Index component = 0; component < job->ncomponents; ++component) {
-    for (Index column = 0; column < PanelElements<S>::kColumns; ++column) {
+    for (Index column = 0; column < kColumnsOfPanel<S>; ++column) {
       resample_column<S>(*job, component, column);
     }
   }
