@@ -133,9 +133,10 @@ void Resampler::prepare(std::int64_t end_panel, int threads) {
   std::array<std::vector<tesseral_resample_step>, 2> steps;
   for (const Direction direction : {kToMaps, kToAlm}) {
     for (const auto& [matrix, sign] : chains_[direction].steps()) {
-      steps[direction].push_back({matrix.nrows() * matrix.width, matrix.width, matrix.row_start.data(), matrix.column.data(),
-                                  matrix.re.data(), matrix.im.empty() ? nullptr : matrix.im.data(),
-                                  sign, sign == 0 ? nullptr : fft_tables_.at(matrix.nrows())});
+      steps[direction].push_back({matrix.nrows() * matrix.width, matrix.width,
+                                  matrix.row_start.data(), matrix.column.data(), matrix.re.data(),
+                                  matrix.im.empty() ? nullptr : matrix.im.data(), sign,
+                                  sign == 0 ? nullptr : fft_tables_.at(matrix.nrows())});
     }
   }
   longest_ = longest();
@@ -143,24 +144,30 @@ void Resampler::prepare(std::int64_t end_panel, int threads) {
 }
 
 void Resampler::run(Direction direction, std::int64_t band, const Coefficients& alm, Write write,
-                    const tesseral_phases* on_grid, std::byte* scratch) const {
+                    const tesseral_phases* on_grid, std::byte* scratch,
+                    std::int64_t npieces) const {
   if (!panels_.in_use(2 * band) && !panels_.in_use(2 * band + 1)) return;
   const std::int64_t ncomponents = std::ssize(alm.components);
   const std::int64_t panel_bytes = coarse_phase_bytes(ncomponents);
+  std::array<tesseral_phases, 2> coarse{};
+  for (std::int64_t i = 0; i < 2; ++i) {
+    const std::int64_t npairs = legendre_->npairs(2 * band + i);
+    coarse[i] = {scratch + i * panel_bytes, 0, npairs, npairs};
+  }
   tesseral_resample_job job = {.struct_size = sizeof job,
                                .steps = steps_[direction].data(),
                                .nsteps = std::ssize(steps_[direction]),
                                .nelements = steps_[1 - direction].back().length,
                                .longest = longest_,
                                .ncomponents = ncomponents,
-                               .in = {},
-                               .out = {},
+                               .in = coarse.data(),
+                               .out = on_grid,
+                               .in_pieces = 1,
+                               .out_pieces = npieces,
                                .scratch = scratch + 2 * panel_bytes};
-  tesseral_phases* coarse = direction == kToMaps ? job.in : job.out;
-  std::copy_n(on_grid, 2, direction == kToMaps ? job.out : job.in);
-  for (std::int64_t i = 0; i < 2; ++i) {
-    const std::int64_t npairs = legendre_->npairs(2 * band + i);
-    coarse[i] = {scratch + i * panel_bytes, 0, npairs, npairs};
+  if (direction == kToAlm) {
+    std::swap(job.in, job.out);
+    std::swap(job.in_pieces, job.out_pieces);
   }
   if (direction == kToAlm) configuration_.kernels().resample(&job);
   for (std::int64_t i = 0; i < 2; ++i) {

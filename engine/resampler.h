@@ -46,9 +46,10 @@ class Resampler {
   // For these panels and the Legendre stage. Other bands may be running meanwhile.
   void prepare(std::int64_t end_panel, int threads);
 
-  // Coefficients <-> the phases of the band's two panels on the grid's rings.
+  // Coefficients <-> the phases of the band's two panels on the grid's rings, in pieces as
+  // tesseral_resample_job takes them.
   void run(Direction direction, std::int64_t band, const Coefficients& alm, Write write,
-           const tesseral_phases* on_grid, std::byte* scratch) const;
+           const tesseral_phases* on_grid, std::byte* scratch, std::int64_t npieces = 1) const;
 
  private:
   [[nodiscard]] bool interpolates() const;

@@ -1,7 +1,7 @@
 #include "engine/schedule.h"
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 namespace tesseral::engine {
 namespace {
@@ -9,8 +9,12 @@ namespace {
 // The budget covers the scratch space of this many threads.
 constexpr std::int64_t kBudgetedThreads = 2;
 
-// Preparing a panel's coefficients, as each chunk does anew, costs as much as this many ring pairs.
+// Preparing one degree of a panel, as each chunk does anew, costs as much as this many steps of the
+// product on one ring pair.
 constexpr double kPreparationCost = 30;
+
+// Choosing how many panels to resample tries this many numbers at the most.
+constexpr std::int64_t kMostTrials = 64;
 
 }  // namespace
 
@@ -31,9 +35,10 @@ Schedule::Schedule(const Route& stages, const ScheduleRequest& request) : route(
   }
   table_bytes = tables_with(resampled_panels);
   scratch_bytes = scratch_with(resampled_panels, request.ncomponents);
-  const std::int64_t room = room_with(resampled_panels, request);
-  const std::int64_t resident = cut_passes(room);
-  phase_bytes = request.ncomponents * (resident + cut_chunks(room - resident, request));
+  const std::int64_t resident = cut_passes(room_with(resampled_panels, request));
+  Chunks chunks = cut_chunks(resampled_panels, request);
+  chunk_ends = std::move(chunks.ends);
+  phase_bytes = request.ncomponents * std::max(resident, chunks.bytes);
 }
 
 std::int64_t Schedule::npairs(std::int64_t panel) const {
@@ -71,29 +76,23 @@ std::int64_t Schedule::choose_resampled(const ScheduleRequest& request) const {
   };
   // The share of a panel's rings and degrees that is not skipped as negligible.
   constexpr double kStepsPerTerm = 0.8 / 2;
-  double direct_terms = 0;
-  for (std::int64_t panel = 0; panel < panels.size(); ++panel) direct_terms += terms(panel);
-
   const auto band_cost = static_cast<double>(route.resampler->cost());
+  const std::int64_t bands_per_trial = panels.size() / 2 / kMostTrials + 1;
   std::int64_t best = 0;
-  double least_cost = INFINITY;
+  double least_cost = cut_chunks(0, request).cost;
   double saving = 0;
-  for (std::int64_t end = 0; end <= panels.size(); end += 2) {
-    const std::int64_t left = room_with(end, request) - whole_bytes(0, end);
-    const std::int64_t direct = whole_bytes(end, panels.size());
-    if (left < 0 || (left == 0 && direct > 0)) break;
-    const double nchunks = direct == 0 ? 0 : std::ceil(static_cast<double>(direct) / left);
-    const double cost = kPreparationCost * kStepsPerTerm * direct_terms * (nchunks - 1) - saving;
-    if (cost < least_cost) {
-      least_cost = cost;
-      best = end;
-    }
-    if (end == panels.size()) break;
-    if (panels.in_use(end) || panels.in_use(end + 1)) saving -= band_cost;
-    for (const std::int64_t panel : {end, end + 1}) {
+  for (std::int64_t end = 2; end <= panels.size(); end += 2) {
+    if (whole_bytes(0, end) > room_with(end, request)) break;
+    if (panels.in_use(end - 2) || panels.in_use(end - 1)) saving -= band_cost;
+    for (const std::int64_t panel : {end - 2, end - 1}) {
       const std::int64_t fewer = npairs(panel) - route.resampler->legendre().npairs(panel);
       saving += kStepsPerTerm * terms(panel) * static_cast<double>(fewer);
-      direct_terms -= terms(panel);
+    }
+    if (end / 2 % bands_per_trial != 0 || -saving >= least_cost) continue;
+    const Chunks chunks = cut_chunks(end, request);
+    if (chunks.cost - saving < least_cost && chunks.bytes <= room_with(end, request)) {
+      least_cost = chunks.cost - saving;
+      best = end;
     }
   }
   return best;
@@ -113,47 +112,55 @@ std::int64_t Schedule::cut_passes(std::int64_t room) {
   return largest;
 }
 
-// Returns the bytes of the largest chunk.
-std::int64_t Schedule::cut_chunks(std::int64_t room, const ScheduleRequest& request) {
+// Chunks are as long as can be from the equator on, since those near the pole have fewer orders to
+// prepare.
+Schedule::Chunks Schedule::cut_chunks(std::int64_t resampled,
+                                      const ScheduleRequest& request) const {
   const FourierStage& fourier = *route.fourier;
   const std::int64_t nbatches = fourier.nbatches();
-  if (resampled_panels == route.panels->size() || nbatches == 0) {
-    chunk_ends = {nbatches};
-    return 0;
-  }
-  const std::int64_t total_pairs = fourier.first_pair(nbatches);
-  std::vector<std::int64_t> ending_at(total_pairs + 1);
-  for (std::int64_t panel = resampled_panels; panel < route.panels->size(); ++panel) {
-    ++ending_at[npairs(panel)];
-  }
-  std::vector<std::int64_t> bytes_before = {0};
-  for (std::int64_t pair = 0, rows = route.panels->size() - resampled_panels; pair < total_pairs;
-       ++pair) {
-    rows -= ending_at[pair];
-    bytes_before.push_back(bytes_before.back() + rows * kRowBytes);
-  }
+  if (resampled == route.panels->size() || nbatches == 0) return {{nbatches}};
 
-  std::int64_t largest = 0;
-  for (std::int64_t first = 0; first < nbatches; first = chunk_ends.back()) {
+  const std::int64_t total_pairs = fourier.first_pair(nbatches);
+  const auto rows_before_pair = [&](std::int64_t first_panel, std::int64_t end_panel) {
+    std::vector<std::int64_t> ending_at(total_pairs + 1);
+    for (std::int64_t panel = first_panel; panel < end_panel; ++panel) ++ending_at[npairs(panel)];
+    std::vector<std::int64_t> before = {0};
+    for (std::int64_t pair = 0, rows = end_panel - first_panel; pair < total_pairs; ++pair) {
+      rows -= ending_at[pair];
+      before.push_back(before.back() + rows);
+    }
+    return before;
+  };
+  const std::vector<std::int64_t> resident = rows_before_pair(0, resampled);
+  const std::vector<std::int64_t> direct = rows_before_pair(resampled, route.panels->size());
+  const std::int64_t room = room_with(resampled, request);
+
+  Chunks chunks;
+  for (std::int64_t first = 0; first < nbatches; first = chunks.ends.back()) {
+    const std::int64_t pair = fourier.first_pair(first);
     const auto bytes_to = [&](std::int64_t end) {
-      return bytes_before[fourier.first_pair(end)] - bytes_before[fourier.first_pair(first)];
+      const std::int64_t end_pair = fourier.first_pair(end);
+      return (resident[end_pair] + direct[end_pair] - direct[pair]) * kRowBytes;
     };
     // A chunk that ends inside a tile makes two short ones of it.
     std::int64_t end = first + 1;
     std::int64_t whole_tiles = 0;
-    for (std::int64_t next = end;
-         next <= nbatches && bytes_to(next) <= room &&
-         fourier.first_pair(next) - fourier.first_pair(first) <= request.rings_per_chunk;
+    for (std::int64_t next = end; next <= nbatches && bytes_to(next) <= room &&
+                                  fourier.first_pair(next) - pair <= request.rings_per_chunk;
          ++next) {
       end = next;
       if (end == nbatches || fourier.first_pair(end) % request.rings_per_tile == 0) {
         whole_tiles = end;
       }
     }
-    chunk_ends.push_back(4 * (whole_tiles - first) >= 3 * (end - first) ? whole_tiles : end);
-    largest = std::max(largest, bytes_to(chunk_ends.back()));
+    chunks.ends.push_back(4 * (whole_tiles - first) >= 3 * (end - first) ? whole_tiles : end);
+    chunks.bytes = std::max(chunks.bytes, bytes_to(chunks.ends.back()));
+    // The degrees that matter fall linearly from lmax at order 0 to none at the ring's last order.
+    const auto npanels = static_cast<double>(direct[pair + 1] - direct[pair]);
+    chunks.cost += kPreparationCost * static_cast<double>(route.panels->lmax()) * npanels *
+                   npanels / (2 * std::max(npanels + static_cast<double>(resampled), 1.0));
   }
-  return largest;
+  return chunks;
 }
 
 }  // namespace tesseral::engine

@@ -2,7 +2,8 @@
 //
 // The lowest orders may be resampled. Their phases are held on all rings at once, in one pass or,
 // if all orders must be resampled and do not fit, in several. The phases of the other orders are
-// held for one chunk of rings at a time. Nothing here depends on the number of threads, so results
+// held for one chunk of rings at a time, in the room that the resampled ones do not need yet, or
+// need no longer. Nothing here depends on the number of threads, so results
 // do not either.
 #ifndef TESSERAL_ENGINE_SCHEDULE_H_
 #define TESSERAL_ENGINE_SCHEDULE_H_
@@ -58,7 +59,13 @@ struct Schedule {
                                        const ScheduleRequest& request) const;
   [[nodiscard]] std::int64_t choose_resampled(const ScheduleRequest& request) const;
   std::int64_t cut_passes(std::int64_t room);
-  std::int64_t cut_chunks(std::int64_t room, const ScheduleRequest& request);
+
+  struct Chunks {
+    std::vector<std::int64_t> ends;
+    std::int64_t bytes = 0;  // The most that one component holds at once.
+    double cost = 0;         // Of preparing coefficients, in the unit of Resampler::cost().
+  };
+  [[nodiscard]] Chunks cut_chunks(std::int64_t resampled, const ScheduleRequest& request) const;
 
   // Running sums over the panels.
   std::vector<std::int64_t> rows_before_ = {0};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <utility>
 
 #include "engine/threads.h"
 
@@ -13,38 +14,67 @@ std::int64_t descriptor_count(const Schedule& schedule) {
   return std::max<std::int64_t>(schedule.route.panels->size(), 2);
 }
 
+// One for each panel in the chunk at hand, and one for each resampled panel and chunk.
 std::int64_t descriptor_bytes(const Schedule& schedule) {
-  return aligned_bytes(descriptor_count(schedule) * std::int64_t{sizeof(tesseral_phases)});
+  const std::int64_t npieces = schedule.resampled_panels * std::ssize(schedule.chunk_ends);
+  return aligned_bytes((descriptor_count(schedule) + npieces) *
+                       std::int64_t{sizeof(tesseral_phases)});
 }
 
+// The resampled panels' rows lie chunk after chunk, from the equator on. The rows of the other
+// panels follow those of the chunk at hand, in the place of the chunks nearer to the pole. So
+// synthesis starts at the pole, and its adjoint at the equator.
 struct ScheduleRun {
   void run_pass(std::int64_t first_panel, std::int64_t end_panel) const {
     std::fill_n(panels, descriptor_count(schedule), tesseral_phases{});
-    const std::int64_t total_pairs = route.fourier->first_pair(route.fourier->nbatches());
-    std::byte* chunk_rows = place(first_panel, end_panel, 0, total_pairs, rows);
+    std::byte* free = rows;
+    for (std::int64_t chunk = 0; chunk < nchunks(); ++chunk) {
+      for (std::int64_t panel = first_panel; panel < end_panel; ++panel) {
+        piece(panel, chunk) = place(panel, chunk, free);
+      }
+    }
     if (direction == kToMaps) resample(first_panel, end_panel);
-    std::int64_t first_batch = 0;
-    for (const std::int64_t end_batch : schedule.chunk_ends) {
-      place(schedule.resampled_panels, route.panels->size(), route.fourier->first_pair(first_batch),
-            route.fourier->first_pair(end_batch), chunk_rows);
-      if (direction == kToMaps) legendre(write);
-      fourier(first_batch, end_batch, first_panel == 0 ? write : Write::add);
-      if (direction == kToAlm) legendre(first_batch == 0 ? write : Write::add);
-      first_batch = end_batch;
+    for (std::int64_t i = 0; i < nchunks(); ++i) {
+      run_chunk(direction == kToAlm ? i : nchunks() - 1 - i, first_panel, end_panel);
     }
     if (direction == kToAlm) resample(first_panel, end_panel);
   }
 
-  // Gives these panels their rows for these pairs. Returns the first free byte.
-  std::byte* place(std::int64_t first_panel, std::int64_t end_panel, std::int64_t first_pair,
-                   std::int64_t end_pair, std::byte* free) const {
+  void run_chunk(std::int64_t chunk, std::int64_t first_panel, std::int64_t end_panel) const {
+    std::byte* free = rows;
     for (std::int64_t panel = first_panel; panel < end_panel; ++panel) {
-      const std::int64_t count = std::min(schedule.npairs(panel), end_pair) - first_pair;
-      panels[panel] =
-          count > 0 ? tesseral_phases{free, first_pair, count, count} : tesseral_phases{};
-      free += panels[panel].npairs * std::ssize(maps.components) * kRowBytes;
+      panels[panel] = piece(panel, chunk);
+      free += bytes_of(std::min(schedule.npairs(panel), first_pair(chunk + 1)));
     }
-    return free;
+    for (std::int64_t panel = schedule.resampled_panels; panel < route.panels->size(); ++panel) {
+      panels[panel] = place(panel, chunk, free);
+    }
+    if (direction == kToMaps) legendre(write);
+    fourier(first_batch(chunk), first_batch(chunk + 1), first_panel == 0 ? write : Write::add);
+    if (direction == kToAlm) legendre(chunk == 0 ? write : Write::add);
+  }
+
+  [[nodiscard]] std::int64_t nchunks() const { return std::ssize(schedule.chunk_ends); }
+  [[nodiscard]] std::int64_t first_batch(std::int64_t chunk) const {
+    return chunk == 0 ? 0 : schedule.chunk_ends[chunk - 1];
+  }
+  [[nodiscard]] std::int64_t first_pair(std::int64_t chunk) const {
+    return route.fourier->first_pair(first_batch(chunk));
+  }
+  [[nodiscard]] std::int64_t bytes_of(std::int64_t npairs) const {
+    return npairs * std::ssize(maps.components) * kRowBytes;
+  }
+
+  [[nodiscard]] tesseral_phases& piece(std::int64_t panel, std::int64_t chunk) const {
+    return panels[descriptor_count(schedule) + 2 * (panel / 2 * nchunks() + chunk) + panel % 2];
+  }
+
+  // Takes the panel's rows in this chunk from `free`.
+  tesseral_phases place(std::int64_t panel, std::int64_t chunk, std::byte*& free) const {
+    const std::int64_t first = first_pair(chunk);
+    const std::int64_t count = std::min(schedule.npairs(panel), first_pair(chunk + 1)) - first;
+    if (count <= 0) return {};
+    return {std::exchange(free, free + bytes_of(count)), first, count, count};
   }
 
   template <class Task>
@@ -63,7 +93,8 @@ struct ScheduleRun {
   void resample(std::int64_t first_panel, std::int64_t end_panel) const {
     run_stage(&StageTimes::legendre, first_panel / 2, end_panel / 2,
               [&](std::int64_t band, std::byte* space) {
-                route.resampler->run(direction, band, alm, write, panels + 2 * band, space);
+                route.resampler->run(direction, band, alm, write, &piece(2 * band, 0), space,
+                                     nchunks());
               });
   }
 

@@ -150,8 +150,11 @@ typedef struct tesseral_resample_job {
   int64_t nelements; /* Of the first step's input. */
   int64_t longest;   /* The greatest of that and the steps' lengths. */
   int64_t ncomponents;
-  tesseral_phases in[2];
-  tesseral_phases out[2];
+  /* Entry 2 j + i is piece j of panel i. A panel's pieces leave no gap, from pair 0 on. */
+  const tesseral_phases* in;
+  const tesseral_phases* out;
+  int64_t in_pieces;
+  int64_t out_pieces;
   void* scratch;
 } tesseral_resample_job;
 

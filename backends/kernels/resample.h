@@ -28,13 +28,14 @@ inline constexpr Index kColumnsOfPanel = S::kHemisphereVectors / 2;
 
 // Calls visit(in the panel, element) for all of a column.
 template <class S, class Visit>
-void for_each_element(const tesseral_phases* panels, Index component, Index column, Visit visit) {
-  for (Index i = 0; i < 2; ++i) {
-    const tesseral_phases panel = panels[i];
+void for_each_element(const tesseral_phases* pieces, Index npieces, Index component, Index column,
+                      Visit visit) {
+  for (Index i = 0; i < 2 * npieces; ++i) {
+    const tesseral_phases panel = pieces[i];
     if (panel.npairs == 0) continue;
     auto* halves = reinterpret_cast<Complex<S>*>(phase_row<S>(panel, component, panel.first_pair));
     for (Index half = 0; half < 2 * panel.npairs; ++half) {
-      visit(halves[half * kColumnsOfPanel<S> + column], 4 * panel.first_pair + 2 * half + i);
+      visit(halves[half * kColumnsOfPanel<S> + column], 4 * panel.first_pair + 2 * half + i % 2);
     }
   }
 }
@@ -78,11 +79,10 @@ template <class S>
 void resample_column(const tesseral_resample_job& job, Index component, Index column) {
   Complex<S>* data = static_cast<Complex<S>*>(job.scratch);
   Complex<S>* spare = data + job.longest;
-  // What both panels have needs no zeros.
-  const bool from_equator = job.in[0].first_pair == 0 && job.in[1].first_pair == 0;
-  const Index given = from_equator ? 4 * std::min(job.in[0].npairs, job.in[1].npairs) : 0;
-  std::fill(data + given, data + job.nelements, Complex<S>{});
-  for_each_element<S>(job.in, component, column,
+  Index given[2] = {};
+  for (Index i = 0; i < 2 * job.in_pieces; ++i) given[i % 2] += job.in[i].npairs;
+  std::fill(data + 4 * std::min(given[0], given[1]), data + job.nelements, Complex<S>{});
+  for_each_element<S>(job.in, job.in_pieces, component, column,
                       [=](const Complex<S>& phase, Index element) { data[element] = phase; });
 
   const std::int32_t* in_slots = nullptr;
@@ -98,7 +98,7 @@ void resample_column(const tesseral_resample_job& job, Index component, Index co
     if (step.fft_sign < 0) Fft<S>(step.fft_table).to_frequencies(data);
     in_slots = step.fft_sign < 0 ? slots : nullptr;
   }
-  for_each_element<S>(job.out, component, column,
+  for_each_element<S>(job.out, job.out_pieces, component, column,
                       [=](Complex<S>& phase, Index element) { phase = data[element]; });
 }
 
