@@ -40,6 +40,7 @@ TESSERAL_INLINE void multiply(Index nrows, Index depth, Values<S> values, Column
       return multiply<S, kRows - 2>(nrows, depth, values, factors, sums, overwrite);
     }
   }
+  if (depth <= 0) __builtin_unreachable();
   TESSERAL_UNROLL
   for (int first = 0; first < 4; first += kColumns) {
     Vector sum[kRows * kColumns];
@@ -53,8 +54,8 @@ TESSERAL_INLINE void multiply(Index nrows, Index depth, Values<S> values, Column
     }
     const typename S::Real* value = values.first;
     Columns<S> factor = factors;
-    Index left = depth;
-    do {
+#pragma GCC unroll 2
+    for (Index left = depth; left > 0; --left) {
       Vector column[kColumns];
       TESSERAL_UNROLL
       for (int c = 0; c < kColumns; ++c) column[c] = factor.at(0, first + c);
@@ -68,7 +69,7 @@ TESSERAL_INLINE void multiply(Index nrows, Index depth, Values<S> values, Column
       }
       value += values.inner_pitch;
       factor = factor.from_row(1);
-    } while (--left > 0);
+    }
     TESSERAL_UNROLL
     for (int i = 0; i < kRows * kColumns; ++i) sums.at(i / kColumns, first + i % kColumns) = sum[i];
   }
