@@ -58,7 +58,7 @@ struct Basis {
  private:
   [[nodiscard]] bool wigner_is_cheaper(Index lmax, Index npairs) const {
     // One sweep over a term costs as much as its product with this many ring pairs (measured).
-    constexpr Index kSweepCost = 8;
+    constexpr Index kSweepCost = 6;
     const Index nsweeps = (merged.a - merged.b) / 2;
     const Index terms = merged.nterms(lmax);
     return 2 * npairs * terms <
