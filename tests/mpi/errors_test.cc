@@ -44,7 +44,7 @@ std::string outcome_of(const std::function<void()>& call) {
 }
 
 std::string common_outcome(const std::function<void()>& call) {
-  const std::string own = outcome_of(call);
+  std::string own = outcome_of(call);
   std::array<char, 4096> first{};
   own.copy(first.data(), first.size() - 1);
   MPI_Bcast(first.data(), first.size(), MPI_CHAR, 0, MPI_COMM_WORLD);

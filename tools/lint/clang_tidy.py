@@ -20,6 +20,8 @@ Flags = tuple[str, ...]
 
 # Harmless where they are not needed, and so no reason to keep files apart.
 COMMON_FLAGS = ("-I.", "-Iinclude", "-fopenmp", "-DBOOST_DLL_USE_STD_FS", "-w")
+# Lends its flags to the MPI programs that Bazel does not compile.
+SEES_MPI_AND_LIBSHARP = "bindings/libsharp/execute_mpi.cc"
 FOREIGN_FOLDERS = {"backends/neon": "aarch64"}
 
 
@@ -60,6 +62,8 @@ def group_into_units(files: list[str]) -> dict[tuple[str, Flags], list[str]]:
         folder = os.path.dirname(file)
         neighbours = (flags for other, flags in known.items() if os.path.dirname(other) == folder)
         flags = known.get(file, next(neighbours, ()))
+        if file not in known and "mpi" in re.split(r"[/_.]", file):
+            flags = known[SEES_MPI_AND_LIBSHARP]
         if folder in FOREIGN_FOLDERS:
             flags = (f"--target={FOREIGN_FOLDERS[folder]}-linux-gnu",)
         language = ("-xc", "-std=c11") if file.endswith(".c") else ("-xc++", "-std=c++20")

@@ -85,6 +85,14 @@ def test_other_contents(venv):
     assert (package / "_prefix/lib/tesseral/compat/libsharp.so.0").is_file()
 
 
+def test_mpi_example(from_wheel):
+    # Debian's Python has mpi4py. Open MPI runs a single rank without mpirun.
+    (packages,) = from_wheel.glob("lib/python*/site-packages")
+    settings = (f"PYTHONPATH={packages}", "OMPI_MCA_ess_singleton_isolated=1", "OMPI_MCA_btl=self")
+    example = ROOT / "examples/mpi/power.py"
+    assert "on 1 ranks" in run("env", *settings, sys.executable, "-B", example, cwd=from_wheel)
+
+
 def test_package_with_numpy_2(from_wheel):
     peers = ("numpy>=2", "healpy==1.20.1", "scipy", "pytest")
     pip(from_wheel, "install", "--no-compile", "--only-binary", ":all:", *peers)
