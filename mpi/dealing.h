@@ -1,8 +1,9 @@
 // The default distribution: bands of orders and ring pairs, dealt to the ranks by their cost.
 //
 // Costs come from a model and not from a clock, so that a distribution depends on the problem and
-// the number of ranks alone: plans of any spin, on any backend, share it. `scripts/bench mpi`
-// measures the stages, fits the model's constants anew, and reports how even the deal is.
+// the number of ranks alone: plans of any spin, on any backend, share it. `scripts/bench mpi
+// model` measures the stages and fits the model anew. The constants here are the ratios of its
+// rates on AVX2, averaged over spins 0 and 2.
 #ifndef TESSERAL_MPI_DEALING_H_
 #define TESSERAL_MPI_DEALING_H_
 
@@ -19,8 +20,8 @@ inline constexpr std::int64_t kNoRank = -1;
 // What the Legendre stage does for one band.
 struct BandWork {
   // In the time of one term.
-  static constexpr double kDegreeCost = 60;
-  static constexpr double kRowCost = 60;
+  static constexpr double kDegreeCost = 50;
+  static constexpr double kRowCost = 45;
 
   [[nodiscard]] double cost() const { return terms + kDegreeCost * degrees + kRowCost * rows; }
 
@@ -32,8 +33,8 @@ struct BandWork {
 // What the Fourier stage does for one ring pair.
 struct PairWork {
   // In the time of one butterfly.
-  static constexpr double kChirpCost = 3;
-  static constexpr double kOrderCost = 5;
+  static constexpr double kChirpCost = 3.3;
+  static constexpr double kOrderCost = 6;
 
   [[nodiscard]] double cost() const {
     return butterflies + kChirpCost * chirp_butterflies + kOrderCost * orders;

@@ -116,6 +116,16 @@ class CostModel {
   void print() const {
     bands_.print("Legendre", spin_);
     pairs_.print("Fourier", spin_);
+    std::printf("| The rest, spin %d | | | %.0f | |\n", static_cast<int>(spin_),
+                1e9 * row_seconds_);
+  }
+
+  // What a real run takes beyond the stages alone, such as copying rows and taking the rings in
+  // chunks, grows with the number of rows.
+  void calibrate(const Sphere& sphere, int nranks, double seconds) {
+    double rows = 0;
+    for (const auto& band : mpi::band_work(sphere.pairs, sphere.panels)) rows += band.rows;
+    row_seconds_ += std::max(0.0, seconds - predict(sphere, nranks, 1).compute) * nranks / rows;
   }
 
   // Of the busiest rank.
@@ -146,7 +156,8 @@ class CostModel {
     const auto band_work = mpi::band_work(sphere.pairs, sphere.panels);
     for (std::int64_t panel = 0; panel < sphere.panels.size(); ++panel) {
       const std::int64_t worker = workers[panel / 2];
-      const double seconds = bands_.seconds(terms_of(band_work[panel / 2])) / 2;
+      const mpi::BandWork& band = band_work[panel / 2];
+      const double seconds = (bands_.seconds(terms_of(band)) + row_seconds_ * band.rows) / 2;
       *std::ranges::min_element(legendre[worker]) += seconds;
       result.even_compute += seconds / (nranks * threads);
       for (int holder = 0; holder < nranks; ++holder) {
@@ -227,6 +238,7 @@ class CostModel {
   std::int64_t spin_;
   LinearFit bands_;
   LinearFit pairs_;
+  double row_seconds_ = 0;
 };
 
 void print_projection(const CostModel& model, const Sphere& sphere, int cores) {
@@ -255,38 +267,59 @@ void print_projections(const std::vector<CostModel>& models, std::int64_t measur
   }
 }
 
+struct RealRun {
+  RealRun(std::int64_t lmax, std::int64_t spin)
+      : sphere(Grid::reduced_gauss_legendre(lmax), lmax, spin) {
+    Runner runner(Way::by_default, sphere.grid, lmax, spin);
+    for (int round = 0; round < 3; ++round) {
+      const auto [synthesis, analysis] = runner.run();
+      seconds = std::min(seconds, synthesis + analysis);
+    }
+    bytes = runner.sent_bytes();
+  }
+
+  Sphere sphere;
+  double seconds = INFINITY;
+  double bytes = 0;
+};
+
 }  // namespace
 
 bool project_scaling(std::int64_t measured_lmax) {
+  const bool reports = world_rank() == 0;
   std::vector<CostModel> models;
-  if (world_rank() == 0) {
+  if (reports) {
     std::printf(
         "| Fitted | Per term or butterfly, ns | Per degree or chirp butterfly, ns | Per row or "
         "order, ns | RMS error |\n|---|---|---|---|---|\n");
-    for (const std::int64_t spin : {0, 2}) models.emplace_back(measured_lmax, spin).print();
-    std::printf(
-        "\n| %d ranks, lmax %d | Model, s | Measured, s | Model, MB sent | Counted | Busiest rank "
-        "over the mean |\n|---|---|---|---|---|---|\n",
-        world_size(), static_cast<int>(measured_lmax));
   }
-  sleep_until_all_arrive();
-
-  bool bytes_agree = true;
-  const Grid grid = Grid::reduced_gauss_legendre(measured_lmax);
   for (const int spin : {0, 2}) {
-    Runner runner(Way::by_default, grid, measured_lmax, spin);
-    double measured = INFINITY;
-    for (int round = 0; round < 3; ++round) {
-      const auto [synthesis, analysis] = runner.run();
-      measured = std::min(measured, synthesis + analysis);
-    }
-    if (world_rank() != 0) continue;
-    const auto time = models[spin / 2].predict(Sphere(grid, measured_lmax, spin), world_size(), 1);
-    std::printf("| Spin %d | %.2f | %.2f | %.1f | %.1f | %.3f |\n", spin, time.compute, measured,
-                time.bytes / 1e6, runner.sent_bytes() / 1e6, time.compute / time.even_compute);
-    bytes_agree = bytes_agree && time.bytes == runner.sent_bytes();
+    if (reports) models.emplace_back(measured_lmax, spin);
+    sleep_until_all_arrive();
+    const RealRun real(measured_lmax, spin);
+    if (!reports) continue;
+    models.back().calibrate(real.sphere, world_size(), real.seconds);
+    models.back().print();
   }
-  if (world_rank() == 0) print_projections(models, measured_lmax);
+
+  // At a size that the model was not fitted to.
+  const std::int64_t other_lmax = 3 * measured_lmax / 4;
+  if (reports) {
+    std::printf(
+        "\n| %d ranks, lmax %d | Model, s | Measured, s | Model, MB sent | Counted "
+        "|\n|---|---|---|---|---|\n",
+        world_size(), static_cast<int>(other_lmax));
+  }
+  bool bytes_agree = true;
+  for (const int spin : {0, 2}) {
+    const RealRun real(other_lmax, spin);
+    if (!reports) continue;
+    const auto time = models[spin / 2].predict(real.sphere, world_size(), 1);
+    std::printf("| Spin %d | %.2f | %.2f | %.1f | %.1f |\n", spin, time.compute, real.seconds,
+                time.bytes / 1e6, real.bytes / 1e6);
+    bytes_agree = bytes_agree && time.bytes == real.bytes;
+  }
+  if (reports) print_projections(models, measured_lmax);
   sleep_until_all_arrive();
   return bytes_agree;
 }
