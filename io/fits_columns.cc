@@ -43,19 +43,50 @@ struct Run {
   std::span<double> values;
 };
 
+// No smaller value is UNSEEN. Without the sign, bit patterns are ordered by magnitude, with
+// infinity and NaN above all.
+constexpr double kSuspect = 1e30;
+
+// Takes adjacent float32 values, the usual case in large maps, off the front of `run` in fours.
+bool decode_float_vectors(Run& run) {
+  using Halves [[gnu::vector_size(16)]] = std::uint16_t;
+  using Words [[gnu::vector_size(16)]] = std::int32_t;
+  using Floats [[gnu::vector_size(16)]] = float;
+  using Doubles [[gnu::vector_size(32)]] = double;
+  const std::size_t count = run.values.size() / 4 * 4;
+  const char* const bytes = run.bytes;
+  double* const values = run.values.data();
+  Words suspect{};
+  for (std::size_t i = 0; i < count; i += 4) {
+    Halves halves;
+    std::memcpy(&halves, bytes + 4 * i, sizeof halves);
+    halves = halves << 8 | halves >> 8;
+    halves = __builtin_shufflevector(halves, halves, 1, 0, 3, 2, 5, 4, 7, 6);
+    suspect |= (std::bit_cast<Words>(halves) & 0x7fffffff) >
+               std::bit_cast<std::int32_t>(static_cast<float>(kSuspect));
+    const Doubles wide = __builtin_convertvector(std::bit_cast<Floats>(halves), Doubles);
+#pragma GCC unroll 4
+    for (int lane = 0; lane < 4; ++lane) values[i + lane] = wide[lane];
+  }
+  run = {bytes + 4 * count, run.stride, run.values.subspan(count)};
+  return (suspect[0] | suspect[1] | suspect[2] | suspect[3]) != 0;
+}
+
 template <typename Real, typename Bits>
 bool decode_reals(const FitsColumn& column, Run run) {
-  // Without the sign, bit patterns are ordered by magnitude, with infinity and NaN above all.
+  Run rest = run;
+  const bool suspect = sizeof(Real) == 4 && run.stride == 4 && decode_float_vectors(rest);
   Bits largest = 0;
 #pragma GCC unroll 4
-  for (double& value : run.values) {
-    const auto bits = load_big_endian<Bits>(run.bytes);
-    run.bytes += run.stride;
+  for (double& value : rest.values) {
+    const auto bits = load_big_endian<Bits>(rest.bytes);
+    rest.bytes += rest.stride;
     largest = std::max<Bits>(largest, bits << 1);
     value = std::bit_cast<Real>(bits);
   }
   if (column.scale == 1 && column.zero == 0) {
-    return largest >= static_cast<Bits>(std::bit_cast<Bits>(Real{1e30}) << 1);
+    return suspect ||
+           largest > static_cast<Bits>(std::bit_cast<Bits>(static_cast<Real>(kSuspect)) << 1);
   }
   for (double& value : run.values) {
     if (!sky::is_unseen(value)) value = value * column.scale + column.zero;

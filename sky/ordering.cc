@@ -72,7 +72,8 @@ RingPlace ring_place(std::int64_t nside, const FacePixel& pixel) {
   return {ring, (centre * (ring.length / 4) + pixel.x - pixel.y) >> 1};
 }
 
-constexpr std::int64_t kTileSide = 64;
+constexpr std::int64_t kTileSide = 128;
+constexpr std::int64_t kLeastTileSide = 32;
 
 // kSpread[x] has the bits of x at the even places.
 constexpr auto kSpread = [] {
@@ -97,7 +98,9 @@ void for_each_pixel(std::int64_t nside, std::int64_t first, std::int64_t count,
     throw Error(ErrorCode::invalid_argument,
                 "the pixels to reorder do not fit a map of nside " + std::to_string(nside));
   }
-  const std::int64_t side = std::min(nside, kTileSide);
+  // Larger tiles are faster, unless the ends of the range cut them.
+  std::int64_t side = std::min(nside, kTileSide);
+  while (side > kLeastTileSide && (first | count) % (side * side) != 0) side /= 2;
   const std::int64_t area = side * side;
   const std::int64_t first_tile = first / area;
   const std::int64_t end = first + count;

@@ -87,6 +87,7 @@ FORMS = {
     "nested float32, one per row": lambda: save(table(NESTED, form="E", ORDERING="NESTED")),
     "one row": lambda: save(table(MAPS, per_row=NPIX)),
     "padded last row": lambda: save(table(np.pad(MAPS, ((0, 0), (0, 928))), per_row=1000)),
+    "float32, 6 per row": lambda: save(table(MAPS, form="E", per_row=6)),
     "scaled int16": lambda: scaled("I"),
     "scaled int32 with a zero": lambda: scaled("J", 100000),
     "scaled int64": lambda: scaled("K"),
@@ -225,11 +226,12 @@ def test_partial_sky(form):
         ([hp.UNSEEN, np.nan, np.nan, np.inf, -np.inf], "(1 UNSEEN, 2 NaN, 2 infinite)"),
     ],
 )
-def test_bad_pixels_are_counted_zeroed_and_restored(form, values, report):
+@pytest.mark.parametrize("per_row", [1, 1024])
+def test_bad_pixels_are_counted_zeroed_and_restored(form, values, report, per_row):
     where = (2, slice(7, 7 + len(values)))
     bad, zeroed = MAPS.copy(), MAPS.copy()
     bad[where], zeroed[where] = values, 0
-    name = save(table(bad, form=form))
+    name = save(table(bad, form=form, per_row=per_row))
     done = run("smooth", name, "--fwhm", 600, "--lmax", LMAX, "-o", "out.fits")
     assert f"U_STOKES: {len(values)} of 3072 pixels {report} are treated as zero" in done.stderr
     expected = hp.smoothing(zeroed, fwhm=np.radians(10), lmax=LMAX)
