@@ -9,6 +9,7 @@
 #include "cli/tuning_table.h"
 #include "tesseral/autotune.h"
 #include "tesseral/error.h"
+#include "tesseral/version.h"
 
 namespace tesseral::cli {
 namespace {
@@ -38,6 +39,7 @@ struct Arguments {
 
 void declare_options(CLI::App& app, Arguments& args) {
   app.footer(kExamples);
+  app.set_version_flag("--version", "tesseral-autotune " TESSERAL_VERSION);
   app.add_flag("--json", args.json, "Print JSON instead of a table");
   auto* show = app.add_flag("--show", args.show, "Print what is stored, and measure nothing");
   auto* clear = app.add_flag("--clear", args.clear, "Remove what is stored for this CPU");
@@ -46,7 +48,7 @@ void declare_options(CLI::App& app, Arguments& args) {
   const auto add = [&](const char* name, auto& value, const char* help) {
     return app.add_option(name, value, help)->excludes(show)->excludes(clear);
   };
-  add("--seconds,--budget", args.options.seconds, "The time budget in seconds (default: 60)");
+  add("--seconds", args.options.seconds, "The time budget in seconds (default: 60)");
   add("--backend", args.backend, "Tune this backend only (default: all that are usable)");
   add("--threads", args.options.threads, "Default: OpenMP's, and for the standard problems 1 too");
   add("--compute", args.compute, "The precision of the arithmetic (default: float64)")

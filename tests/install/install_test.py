@@ -60,7 +60,8 @@ def test_cmake_accepts_earlier_releases_of_the_same_major_number(tmp_path, wante
 
 def test_release_number_and_soname_agree():
     release = run("pkg-config", "--modversion", "tesseral", **PKG_CONFIG).strip()
-    assert release in run(PREFIX / "bin/tesseral", "--version").split()
+    for command in ("tesseral", "tesseral-autotune"):
+        assert run(PREFIX / "bin" / command, "--version").split() == [command, release]
     soname = f"libtesseral.so.{release.split('.')[0]}"
     assert os.readlink(PREFIX / "lib/libtesseral.so") == soname
     assert f"soname: [{soname}]" in run("readelf", "--dynamic", PREFIX / "lib" / soname)
