@@ -10,6 +10,8 @@ namespace tesseral::kernels {
 
 struct Avx2 : NativeIsa<32> {
   static constexpr int kProductRows = 6;
+  static constexpr Index kRingsPerTile = 96;
+  static constexpr Index kStepsPerBlock = 96;
 
   static Vector<double> multiply_add(Vector<double> a, Vector<double> b, Vector<double> c) {
     return _mm256_fmadd_pd(a, b, c);

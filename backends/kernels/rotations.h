@@ -149,7 +149,7 @@ class RotationBlock {
       } else if (lanes == kSlabLanes - kColumnLanes) {
         apply_to<1, false>(where);
       } else if ((lanes & kColumnLanes) == 0) {
-        apply_to<1, (S::kWidth > 2)>(where);
+        apply_to<1, true>(where);
       } else {
         apply_to<0, true>(where);
       }
