@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "engine/pipeline.h"
 #include "tests/engine/random_cases.h"
 #include "tests/support/backends.h"
 #include "tests/support/direct_sums.h"
@@ -152,6 +153,23 @@ TEST(Accuracy, BudgetsChangeNothingAboveRounding) {
       expect_agreement({{grid, AlmLayout::triangular(399), 2}}, {.memory_budget = budget}, 2e-13);
     }
   }
+}
+
+TEST(Accuracy, ChunksShareRoomWithResampledOrders) {
+  const Case mixed{{Grid::healpix(512), AlmLayout::triangular(1023), 2},
+                   {.spin = 2, .memory_budget = 28'000'000}};
+  const Problem& problem = mixed.problem;
+  const engine::RingPairs pairs(problem.grid);
+  const engine::Panels panels(problem.layout, Precision::float64);
+  const engine::Configuration configuration = engine::choose_configuration(
+      problem.grid, problem.layout, {.spin = 2, .threads = 1, .tuning = Tuning::off});
+  engine::Pipeline pipeline(problem.grid, pairs, panels, mixed.spec, configuration, 0);
+  const engine::Schedule& schedule =
+      pipeline.schedule({engine::kToMaps, false, 1, Precision::float64});
+  ASSERT_GT(schedule.resampled_panels, 0);
+  ASSERT_GT(schedule.chunk_ends.size(), 2);
+  EXPECT_LE(schedule.table_bytes + schedule.phase_bytes, mixed.spec.memory_budget);
+  expect_agreement(mixed, {.resampling = engine::Resampling::never}, 2e-13);
 }
 
 TEST(Accuracy, HoldsOnTheRingsNextToThePoles) {
