@@ -136,6 +136,7 @@ std::int64_t DistributedTransform::plan(const OperatorTraits& op, const engine::
   const bool on_phases = op.from == Space::phases || op.to == Space::phases;
   prepared.program =
       on_phases ? pipeline.plan_legendre_stage(workload) : pipeline.plan_both_stages(workload);
+  exchange_.reserve(std::ssize(prepared.program.chunks));
   if (!regrouping_) return prepared.program.workspace_bytes();
   const std::int64_t nsets = prepared.program.ncomponents / (whole_fields_.e_only(op) ? 2 : 1);
   return prepared.program.workspace_bytes() + regrouping_->workspace_bytes(workload.arrays) +

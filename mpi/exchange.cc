@@ -4,9 +4,14 @@
 
 namespace tesseral::mpi {
 
-Exchange::Exchange(const Communicator& comm) : comm_(comm) {
-  const std::vector<int> per_rank(comm.size());
-  for (Flight& flight : flights_) flight.out = flight.in = {per_rank, per_rank};
+Exchange::Exchange(const Communicator& comm) : comm_(comm) { reserve(1); }
+
+void Exchange::reserve(std::int64_t parts) {
+  const std::vector<int> per_rank(comm_.size());
+  for (std::vector<Flight>& flights : flights_) {
+    while (std::ssize(flights) < parts)
+      flights.push_back({{per_rank, per_rank}, {per_rank, per_rank}});
+  }
 }
 
 void Exchange::describe(const Messages& messages, Side& side) const {
@@ -19,7 +24,8 @@ void Exchange::describe(const Messages& messages, Side& side) const {
 
 void Exchange::start(std::int64_t round, const Messages& out, const Messages& in,
                      std::int64_t unit_bytes) {
-  Flight& flight = flights_[round % kRoundsInFlight];
+  const std::int64_t slot = round % kRoundsInFlight;
+  Flight& flight = flights_[slot][started_[slot]++];
   describe(out, flight.out);
   describe(in, flight.in);
   check_mpi(MPI_Type_contiguous(static_cast<int>(unit_bytes), MPI_BYTE, &flight.unit),
@@ -33,10 +39,12 @@ void Exchange::start(std::int64_t round, const Messages& out, const Messages& in
 }
 
 void Exchange::wait(std::int64_t round) {
-  Flight& flight = flights_[round % kRoundsInFlight];
-  check_mpi(std::exchange(flight.status, MPI_SUCCESS), "MPI_Test");
-  check_mpi(MPI_Wait(&flight.request, MPI_STATUS_IGNORE), "MPI_Wait");
-  if (flight.unit != MPI_DATATYPE_NULL) check_mpi(MPI_Type_free(&flight.unit), "MPI_Type_free");
+  const std::int64_t slot = round % kRoundsInFlight;
+  for (Flight& flight : std::span(flights_[slot]).first(std::exchange(started_[slot], 0))) {
+    check_mpi(std::exchange(flight.status, MPI_SUCCESS), "MPI_Test");
+    check_mpi(MPI_Wait(&flight.request, MPI_STATUS_IGNORE), "MPI_Wait");
+    check_mpi(MPI_Type_free(&flight.unit), "MPI_Type_free");
+  }
 }
 
 void Exchange::wait_for_all() {
@@ -44,10 +52,12 @@ void Exchange::wait_for_all() {
 }
 
 void Exchange::progress() noexcept {
-  for (Flight& flight : flights_) {
-    if (flight.request == MPI_REQUEST_NULL || flight.status != MPI_SUCCESS) continue;
-    int done = 0;
-    flight.status = MPI_Test(&flight.request, &done, MPI_STATUS_IGNORE);
+  for (std::vector<Flight>& flights : flights_) {
+    for (Flight& flight : flights) {
+      if (flight.request == MPI_REQUEST_NULL || flight.status != MPI_SUCCESS) continue;
+      int done = 0;
+      flight.status = MPI_Test(&flight.request, &done, MPI_STATUS_IGNORE);
+    }
   }
 }
 

@@ -19,7 +19,7 @@ struct Messages {
   std::span<const std::int64_t> starts;
 };
 
-// Allocates in its constructor only, and calls MPI from the calling thread only.
+// Allocates in its constructor and in reserve() only, and calls MPI from the calling thread only.
 class Exchange {
  public:
   static constexpr std::int64_t kRoundsInFlight = 2;
@@ -28,7 +28,11 @@ class Exchange {
 
   explicit Exchange(const Communicator& comm);
 
-  // Round `round - kRoundsInFlight` has been waited for. Nothing is sent to the rank itself.
+  // Makes room for this many calls of start() in each round. At first there is room for one.
+  void reserve(std::int64_t parts);
+
+  // Starts one part of a round. Round `round - kRoundsInFlight` has been waited for. Nothing is
+  // sent to the rank itself.
   void start(std::int64_t round, const Messages& out, const Messages& in, std::int64_t unit_bytes);
   void wait(std::int64_t round);
   void wait_for_all();
@@ -51,7 +55,8 @@ class Exchange {
   void describe(const Messages& messages, Side& side) const;
 
   const Communicator& comm_;
-  std::array<Flight, kRoundsInFlight> flights_;
+  std::array<std::vector<Flight>, kRoundsInFlight> flights_;
+  std::array<std::size_t, kRoundsInFlight> started_{};
 };
 
 }  // namespace tesseral::mpi

@@ -97,21 +97,22 @@ Program RankPipeline::plan_both_stages(const engine::Workload& workload) {
   Program program;
   program.ncomponents = whole_.fields_at_once(workload.nfields) * field_components();
   program.exact_analysis = schedule.route.exact_analysis;
-  const auto transposition = [&](const Window& window) {
-    return Transposition(distribution_, npairs, window, program.ncomponents, setup_.most_threads);
+  const auto transposition = [&](const Window& window, std::span<const std::int64_t> piece_ends) {
+    return Transposition(distribution_, npairs, window, piece_ends, program.ncomponents,
+                         setup_.most_threads);
   };
   std::int64_t first = 0;
   for (const std::int64_t end : pass_ends) {
-    program.passes.push_back(transposition({first, end, 0, distribution_.pairs.size()}));
+    program.passes.push_back(transposition({first, end, 0, chunk_ends.back()}, chunk_ends));
     first = end;
   }
   first = 0;
   for (const std::int64_t end : chunk_ends) {
-    const std::int64_t first_held = distribution_.held_before(distribution_.rank, first);
-    const std::int64_t end_held = distribution_.held_before(distribution_.rank, end);
-    program.chunks.push_back({first_held, end_held,
-                              &prepared_fourier(first_held, end_held, program.exact_analysis),
-                              transposition({resampled, whole_panels_.size(), first, end})});
+    program.chunks.push_back(
+        {&prepared_fourier(distribution_.held_before(distribution_.rank, first),
+                           distribution_.held_before(distribution_.rank, end),
+                           program.exact_analysis),
+         transposition({resampled, whole_panels_.size(), first, end}, {&end, 1})});
     first = end;
   }
   program.resampler = prepared_resampler(program.exact_analysis, resampled);
@@ -133,8 +134,8 @@ Program RankPipeline::plan_legendre_stage(const engine::Workload& workload) {
   const std::int64_t step = kPanelsPerThread * setup_.most_threads * distribution_.nranks();
   for (std::int64_t first = 0; first < npanels; first += step) {
     const Window window = {first, std::min(first + step, npanels), 0, distribution_.pairs.size()};
-    program.passes.emplace_back(distribution_, npairs, window, program.ncomponents,
-                                setup_.most_threads);
+    program.passes.emplace_back(distribution_, npairs, window, std::span(&window.end_pair, 1),
+                                program.ncomponents, setup_.most_threads);
   }
   direct_.prepare(0, own_panels_.size(), setup_.spec.threads);
   size_workspace(program);
@@ -149,18 +150,26 @@ void RankPipeline::size_workspace(Program& program) const {
   for (const Program::Chunk& chunk : program.chunks) {
     program.scratch_bytes = std::max(program.scratch_bytes, chunk.fourier->scratch_bytes());
   }
-  const auto make_room = [&](const Transposition& transposition, std::int64_t& held_bytes) {
-    held_bytes = std::max(held_bytes, transposition.held_bytes(ncomponents));
+  const auto make_room = [&](const Transposition& transposition, std::int64_t first_byte) {
+    program.row_bytes =
+        std::max(program.row_bytes,
+                 first_byte + transposition.held_bytes(ncomponents, transposition.npieces()));
     program.stage_bytes = std::max(
         program.stage_bytes,
         transposition.workspace_bytes(ncomponents, setup_.spec.threads, program.scratch_bytes));
   };
-  for (const Transposition& pass : program.passes) make_room(pass, program.pass_bytes);
-  for (const Program::Chunk& chunk : program.chunks) make_room(chunk.direct, program.chunk_bytes);
+  for (const Transposition& pass : program.passes) {
+    make_room(pass, 0);
+    for (std::int64_t i = 0; i < std::ssize(program.chunks); ++i) {
+      make_room(program.chunks[i].direct, pass.held_bytes(ncomponents, i + 1));
+    }
+  }
   program.descriptor_bytes = engine::aligned_bytes(count_descriptors(whole_panels_) *
                                                    std::int64_t{sizeof(tesseral_phases)});
 }
 
+// As in the serial run, a chunk's rows take the place of the pass's rows nearer to the pole. So
+// synthesis starts at the pole, and its adjoint at the equator.
 void RankPipeline::run(const Program& program, const ProgramCall& call) const {
   const int threads = setup_.spec.threads;
   const engine::Direction direction = call.direction;
@@ -168,28 +177,30 @@ void RankPipeline::run(const Program& program, const ProgramCall& call) const {
   std::byte* stage_space = call.workspace;
   auto* panels = reinterpret_cast<tesseral_phases*>(stage_space + program.stage_bytes);
   std::byte* pass_rows = stage_space + program.stage_bytes + program.descriptor_bytes;
-  std::byte* chunk_rows = pass_rows + program.pass_bytes;
+  const std::int64_t nchunks = std::ssize(program.chunks);
 
   const auto legendre = [&](const Transposition& transposition, const engine::Resampler* resampler,
                             std::byte* rows, Write write) {
     transposition.run({direction, call.alm, write, direct_, resampler, threads,
                        program.scratch_bytes, call.exchange, stage_space, rows});
   };
-  const auto run_chunk = [&](const Transposition& pass, const Program::Chunk& chunk) {
-    pass.describe(pass_rows, ncomponents, chunk.first_held, chunk.end_held, panels);
-    chunk.direct.describe(chunk_rows, ncomponents, chunk.first_held, chunk.end_held, panels);
+  const auto run_chunk = [&](const Transposition& pass, std::int64_t number) {
+    const Program::Chunk& chunk = program.chunks[number];
+    std::byte* chunk_rows = pass_rows + pass.held_bytes(ncomponents, number + 1);
+    pass.describe(pass_rows, ncomponents, number, panels);
+    chunk.direct.describe(chunk_rows, ncomponents, 0, panels);
     if (direction == kToMaps) legendre(chunk.direct, nullptr, chunk_rows, call.write);
     const Write write_maps = &pass == program.passes.data() ? call.write : Write::add;
     engine::parallel_for(threads, chunk.fourier->nbatches(), [&](std::int64_t batch, int thread) {
       chunk.fourier->run(direction, batch, panels, call.near_maps, write_maps,
                          stage_space + thread * program.scratch_bytes);
     });
-    const Write write_alm = &chunk == program.chunks.data() ? call.write : Write::add;
+    const Write write_alm = number == 0 ? call.write : Write::add;
     if (direction == kToAlm) legendre(chunk.direct, nullptr, chunk_rows, write_alm);
   };
   const auto copy_phases = [&](const Transposition& pass) {
     const Window& window = pass.window();
-    pass.describe(pass_rows, ncomponents, 0, distribution_.local_pairs.size(), panels);
+    pass.describe(pass_rows, ncomponents, 0, panels);
     engine::SingleStage{distribution_.local_pairs, whole_panels_, threads}.copy(
         direction, window.first_panel, window.end_panel, panels + window.first_panel,
         {call.near_maps.components, call.near_maps.precision}, call.write);
@@ -199,7 +210,8 @@ void RankPipeline::run(const Program& program, const ProgramCall& call) const {
     std::fill_n(panels, count_descriptors(whole_panels_), tesseral_phases{});
     if (direction == kToMaps) legendre(pass, program.resampler, pass_rows, call.write);
     if (program.chunks.empty()) copy_phases(pass);
-    for (const Program::Chunk& chunk : program.chunks) run_chunk(pass, chunk);
+    for (std::int64_t i = 0; i < nchunks; ++i)
+      run_chunk(pass, direction == kToAlm ? i : nchunks - 1 - i);
     if (direction == kToAlm) legendre(pass, program.resampler, pass_rows, call.write);
   }
 }

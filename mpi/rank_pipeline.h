@@ -29,27 +29,24 @@ struct Setup {
 
 struct Program {
   struct Chunk {
-    std::int64_t first_held;  // Among this rank's pairs.
-    std::int64_t end_held;
     const engine::FourierStage* fourier;
     Transposition direct;
   };
 
   [[nodiscard]] std::int64_t workspace_bytes() const {
-    return descriptor_bytes + pass_bytes + chunk_bytes + stage_bytes;
+    return stage_bytes + descriptor_bytes + row_bytes;
   }
 
   std::int64_t ncomponents = 0;  // That go through it together, at most.
   bool exact_analysis = false;
   const engine::Resampler* resampler = nullptr;  // For the passes, if this rank has any of them.
-  std::vector<Transposition> passes;             // On all pairs.
+  std::vector<Transposition> passes;             // On all pairs, with a piece for each chunk.
   std::vector<Chunk> chunks;                     // None if the phases are the user's.
 
   std::int64_t scratch_bytes = 0;  // Per thread.
-  std::int64_t descriptor_bytes = 0;
-  std::int64_t pass_bytes = 0;
-  std::int64_t chunk_bytes = 0;
   std::int64_t stage_bytes = 0;
+  std::int64_t descriptor_bytes = 0;
+  std::int64_t row_bytes = 0;
 };
 
 // What a rank brings to one run of a program. `near_maps` may be the user's phases.

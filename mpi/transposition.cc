@@ -1,7 +1,6 @@
 #include "mpi/transposition.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "engine/threads.h"
 #include "mpi/dealing.h"
@@ -15,118 +14,91 @@ using engine::kRowBytes;
 // cache, and larger ones make fewer messages.
 constexpr std::int64_t kRoundBytesPerThread = std::int64_t{2} << 20;
 
+// The panels of each worker.
+std::vector<std::vector<std::int64_t>> panels_by_worker(const Distribution& distribution,
+                                                        std::span<const std::int64_t> npairs,
+                                                        const Window& window) {
+  std::vector<std::vector<std::int64_t>> panels(distribution.nranks());
+  for (std::int64_t panel = window.first_panel; panel < window.end_panel; panel += 2) {
+    const std::int64_t worker = distribution.band_workers[panel / 2];
+    // The window at the equator writes all coefficients, also those that no ring contributes to.
+    const bool idle =
+        window.first_pair > 0 && std::max(npairs[panel], npairs[panel + 1]) <= window.first_pair;
+    if (worker != kNoRank && !idle) panels[worker].insert(panels[worker].end(), {panel, panel + 1});
+  }
+  return panels;
+}
+
 }  // namespace
 
 Transposition::Transposition(const Distribution& distribution, std::span<const std::int64_t> npairs,
-                             const Window& window, std::int64_t ncomponents, int threads)
-    : distribution_(distribution), window_(window), held_(window.end_panel - window.first_panel) {
-  const int nranks = distribution.nranks();
-  for (int holder = 0; holder < nranks; ++holder) {
-    first_held_.push_back(distribution.held_before(holder, window.first_pair));
-  }
-  std::vector<std::vector<std::int64_t>> bands(nranks);
-  std::size_t most_bands = 0;
-  for (std::int64_t band = window.first_panel / 2; band < window.end_panel / 2; ++band) {
-    const std::int64_t worker = distribution.band_workers[band];
-    // The window at the equator writes all coefficients, also those that no ring contributes to.
-    const bool idle = window.first_pair > 0 &&
-                      std::max(npairs[2 * band], npairs[2 * band + 1]) <= window.first_pair;
-    if (worker == kNoRank || idle) continue;
-    bands[worker].push_back(band);
-    most_bands = std::max(most_bands, bands[worker].size());
+                             const Window& window, std::span<const std::int64_t> piece_ends,
+                             std::int64_t ncomponents, int threads)
+    : distribution_(distribution), window_(window) {
+  std::int64_t first_pair = window.first_pair;
+  for (const std::int64_t end_pair : piece_ends) {
+    pieces_.emplace_back(distribution,
+                         Window{window.first_panel, window.end_panel, first_pair, end_pair});
+    first_pair = end_pair;
   }
 
-  const std::int64_t band_bytes =
-      2 * ncomponents * std::max<std::int64_t>(window.end_pair - window.first_pair, 1) * kRowBytes;
+  const auto all = panels_by_worker(distribution, npairs, window);
+  std::size_t most = 0;
+  for (const std::vector<std::int64_t>& panels : all) most = std::max(most, panels.size());
+  const std::int64_t band_bytes = std::max(2 * panel_bytes(ncomponents), kRowBytes);
   const std::size_t per_round =
-      threads * std::max<std::int64_t>(kRoundBytesPerThread / band_bytes, 1);
-  for (std::size_t first = 0; first < most_bands; first += per_round) {
-    std::vector<std::span<const std::int64_t>> chosen;
-    for (const std::span<const std::int64_t> all : bands) {
-      const auto rest = all.subspan(std::min(first, all.size()));
-      chosen.push_back(rest.first(std::min(per_round, rest.size())));
+      2 * std::max<std::int64_t>(kRoundBytesPerThread / band_bytes, 1) * threads;
+  for (std::size_t first = 0; first < most; first += per_round) {
+    std::vector<std::vector<std::int64_t>> chosen;
+    for (const std::vector<std::int64_t>& panels : all) {
+      chosen.emplace_back(panels.begin() + std::min(first, panels.size()),
+                          panels.begin() + std::min(first + per_round, panels.size()));
     }
-    add_round(npairs, chosen);
-  }
-}
-
-std::int64_t Transposition::count_held(int holder, std::int64_t end_pair) const {
-  const std::int64_t end = distribution_.held_before(holder, std::min(end_pair, window_.end_pair));
-  return std::max<std::int64_t>(end - first_held_[holder], 0);
-}
-
-// `bands` are those of each worker.
-void Transposition::add_round(std::span<const std::int64_t> npairs,
-                              std::span<const std::span<const std::int64_t>> bands) {
-  const int rank = distribution_.rank;
-  Round round = {{}, {0}, held_pairs_, {0}};
-  for (int worker = 0; worker < distribution_.nranks(); ++worker) {
-    for (const std::int64_t band : bands[worker]) {
-      for (const std::int64_t panel : {2 * band, 2 * band + 1}) {
-        const std::int64_t count = count_held(rank, npairs[panel]);
-        held_[panel - window_.first_panel] = {held_pairs_, count};
-        held_pairs_ += count;
-        if (worker != rank) continue;
-        const std::int64_t end = std::clamp(npairs[panel], window_.first_pair, window_.end_pair);
-        round.panels.push_back({panel, end - window_.first_pair, {}});
-      }
+    for (PhaseMessages& piece : pieces_) piece.add_round(chosen, npairs);
+    std::vector<OwnPanel>& own = rounds_.emplace_back();
+    for (const std::int64_t panel : chosen[distribution.rank]) {
+      const std::int64_t end = std::clamp(npairs[panel], window.first_pair, window.end_pair);
+      own.push_back({panel, end - window.first_pair});
     }
-    round.held_starts.push_back(held_pairs_ - round.held_place);
   }
-  std::int64_t place = 0;
-  for (int holder = 0; holder < distribution_.nranks(); ++holder) {
-    for (OwnPanel& own : round.panels) {
-      own.blocks.push_back({place, count_held(holder, npairs[own.panel])});
-      if (holder != rank) place += own.blocks.back().npairs;
-    }
-    round.buffer_starts.push_back(place);
+  for (const PhaseMessages& piece : pieces_) {
+    held_before_.push_back(held_before_.back() + piece.held_pairs());
+    // MPI wants distinct addresses even for empty buffers.
+    buffer_before_.push_back(buffer_before_.back() + piece.buffer_pairs() + 1);
   }
-  if (std::max(place, round.held_starts.back()) > Exchange::kMostUnits) {
-    throw Error(ErrorCode::limit_exceeded,
-                "one round of the exchange would bring this rank more than 512 GiB; spread the "
-                "rings over more ranks, or lower memory_budget");
-  }
-  buffer_pairs_ = std::max(buffer_pairs_, place);
-  rounds_.push_back(std::move(round));
 }
 
-std::int64_t Transposition::held_bytes(std::int64_t ncomponents) const {
-  return held_pairs_ * ncomponents * kRowBytes;
+std::int64_t Transposition::held_bytes(std::int64_t ncomponents, std::int64_t end_piece) const {
+  return held_before_[end_piece] * ncomponents * kRowBytes;
 }
 
-// MPI wants distinct addresses even for empty buffers.
 std::int64_t Transposition::buffer_bytes(std::int64_t ncomponents) const {
-  return (buffer_pairs_ * ncomponents + 1) * kRowBytes;
+  return buffer_before_.back() * ncomponents * kRowBytes;
 }
 
-// Scratch space, then the rows of one band.
-std::int64_t Transposition::thread_bytes(std::int64_t ncomponents,
-                                         std::int64_t scratch_bytes) const {
-  return scratch_bytes + 2 * ncomponents * (window_.end_pair - window_.first_pair) * kRowBytes;
+std::int64_t Transposition::panel_bytes(std::int64_t ncomponents) const {
+  return (window_.end_pair - window_.first_pair) * ncomponents * kRowBytes;
 }
 
+// The buffers, then for each thread scratch space and the rows of one band.
 std::int64_t Transposition::workspace_bytes(std::int64_t ncomponents, int threads,
                                             std::int64_t scratch_bytes) const {
   return Exchange::kRoundsInFlight * buffer_bytes(ncomponents) +
-         threads * thread_bytes(ncomponents, scratch_bytes);
+         threads * (scratch_bytes + 2 * panel_bytes(ncomponents));
 }
 
-std::byte* Transposition::buffer(const TranspositionCall& call, std::int64_t round) const {
-  return call.workspace +
-         round % Exchange::kRoundsInFlight * buffer_bytes(std::ssize(call.alm.components));
+RoundMemory Transposition::memory(const TranspositionCall& call, std::int64_t round,
+                                  std::int64_t piece) const {
+  const std::int64_t ncomponents = std::ssize(call.alm.components);
+  std::byte* buffer =
+      call.workspace + round % Exchange::kRoundsInFlight * buffer_bytes(ncomponents);
+  return {round, ncomponents, buffer + buffer_before_[piece] * ncomponents * kRowBytes,
+          call.held_rows + held_bytes(ncomponents, piece)};
 }
 
-void Transposition::describe(std::byte* held_rows, std::int64_t ncomponents, std::int64_t first,
-                             std::int64_t end, tesseral_phases* panels) const {
-  const std::int64_t skipped = first - first_held_[distribution_.rank];
-  for (std::int64_t panel = window_.first_panel; panel < window_.end_panel; ++panel) {
-    const Block& block = held_[panel - window_.first_panel];
-    const std::int64_t count = std::min(block.npairs - skipped, end - first);
-    panels[panel] = {};
-    if (count <= 0) continue;
-    panels[panel] = {held_rows + (block.place * ncomponents + skipped) * kRowBytes, 0, count,
-                     block.npairs};
-  }
+void Transposition::describe(std::byte* held_rows, std::int64_t ncomponents, std::int64_t piece,
+                             tesseral_phases* panels) const {
+  pieces_[piece].describe(held_rows + held_bytes(ncomponents, piece), ncomponents, panels);
 }
 
 void Transposition::run(const TranspositionCall& call) const {
@@ -149,72 +121,52 @@ void Transposition::run(const TranspositionCall& call) const {
 }
 
 void Transposition::start(const TranspositionCall& call, std::int64_t round) const {
-  const std::int64_t pair_bytes = std::ssize(call.alm.components) * kRowBytes;
-  const Round& plan = rounds_[round];
-  const Messages worker = {buffer(call, round), plan.buffer_starts};
-  const Messages holder = {call.held_rows + plan.held_place * pair_bytes, plan.held_starts};
   const bool to_maps = call.direction == engine::kToMaps;
-  call.exchange.start(round, to_maps ? worker : holder, to_maps ? holder : worker, pair_bytes);
+  for (std::int64_t piece = 0; piece < npieces(); ++piece) {
+    const RoundMemory where = memory(call, round, piece);
+    const Messages worker = pieces_[piece].at_worker(where);
+    const Messages holder = pieces_[piece].at_holder(where);
+    call.exchange.start(round, to_maps ? worker : holder, to_maps ? holder : worker,
+                        where.ncomponents * kRowBytes);
+  }
+}
+
+void Transposition::run_task(const TranspositionCall& call, std::int64_t round, std::int64_t first,
+                             std::int64_t count, std::byte* scratch) const {
+  const OwnPanel* own = &rounds_[round][first];
+  tesseral_phases phases[2] = {};
+  for (std::int64_t i = 0; i < count; ++i) {
+    if (own[i].npairs == 0) continue;
+    phases[i] = {scratch + call.scratch_bytes + i * panel_bytes(std::ssize(call.alm.components)),
+                 window_.first_pair, own[i].npairs, own[i].npairs};
+  }
+  const auto copy = [&] {
+    for (std::int64_t i = 0; i < count; ++i) {
+      for (std::int64_t piece = 0; piece < npieces(); ++piece) {
+        pieces_[piece].copy(call.direction, memory(call, round, piece), first + i, phases[i]);
+      }
+    }
+  };
+
+  if (call.direction == engine::kToAlm) copy();
+  if (call.resampler != nullptr) {
+    call.resampler->run(call.direction, own->panel / 2, call.alm, call.write, phases, scratch);
+  } else if (distribution_.panels.in_use(own->panel)) {
+    call.direct.run(call.direction, own->panel, call.alm, call.write, phases[0], scratch);
+  }
+  if (call.direction == engine::kToMaps) copy();
 }
 
 void Transposition::compute(const TranspositionCall& call, std::int64_t round) const {
   const std::int64_t ncomponents = std::ssize(call.alm.components);
-  const std::int64_t panel_bytes = thread_bytes(ncomponents, 0) / 2;
-  std::byte* spaces = call.workspace + Exchange::kRoundsInFlight * buffer_bytes(ncomponents);
-  const std::vector<OwnPanel>& panels = rounds_[round].panels;
   const std::int64_t per_task = call.resampler != nullptr ? 2 : 1;
   engine::parallel_for(
-      call.threads, std::ssize(panels) / per_task, [&](std::int64_t task, int thread) {
-        const OwnPanel* own = &panels[task * per_task];
-        std::byte* scratch = spaces + thread * thread_bytes(ncomponents, call.scratch_bytes);
-        tesseral_phases phases[2] = {};
-        for (std::int64_t i = 0; i < per_task; ++i) {
-          if (own[i].npairs == 0) continue;
-          phases[i] = {scratch + call.scratch_bytes + i * panel_bytes, window_.first_pair,
-                       own[i].npairs, own[i].npairs};
-        }
-        const auto copy = [&] {
-          for (std::int64_t i = 0; i < per_task; ++i) {
-            copy_rows(call, own[i], static_cast<std::byte*>(phases[i].rows), buffer(call, round));
-          }
-        };
-
-        if (call.direction == engine::kToAlm) copy();
-        if (call.resampler != nullptr) {
-          call.resampler->run(call.direction, own->panel / 2, call.alm, call.write, phases,
-                              scratch);
-        } else if (distribution_.panels.in_use(own->panel)) {
-          call.direct.run(call.direction, own->panel, call.alm, call.write, phases[0], scratch);
-        }
-        if (call.direction == engine::kToMaps) copy();
+      call.threads, std::ssize(rounds_[round]) / per_task, [&](std::int64_t task, int thread) {
+        run_task(call, round, task * per_task, per_task,
+                 call.workspace + workspace_bytes(ncomponents, thread, call.scratch_bytes));
         // Thread 0 is the caller's.
         if (thread == 0) call.exchange.progress();
       });
-}
-
-// Between a panel's rows on all pairs of the window and its blocks for each holder.
-void Transposition::copy_rows(const TranspositionCall& call, const OwnPanel& own, std::byte* rows,
-                              std::byte* buffer) const {
-  constexpr std::int64_t kHalf = kRowBytes / 2;
-  const std::int64_t ncomponents = std::ssize(call.alm.components);
-  for (int holder = 0; holder < distribution_.nranks(); ++holder) {
-    const bool local = holder == distribution_.rank;
-    const Block& block = local ? held_[own.panel - window_.first_panel] : own.blocks[holder];
-    const HeldPair* held = distribution_.held_pairs[holder].data() + first_held_[holder];
-    std::byte* posted = (local ? call.held_rows : buffer) + block.place * ncomponents * kRowBytes;
-    for (std::int64_t component = 0; component < ncomponents; ++component) {
-      for (std::int64_t i = 0; i < block.npairs; ++i, posted += kRowBytes) {
-        std::byte* row =
-            rows + (component * own.npairs + held[i].pair - window_.first_pair) * kRowBytes;
-        if (call.direction == engine::kToMaps) {
-          std::memcpy(posted, row, kRowBytes);
-          continue;
-        }
-        if (held[i].supplies[0]) std::memcpy(row, posted, kHalf);
-        if (held[i].supplies[1]) std::memcpy(row + kHalf, posted + kHalf, kHalf);
-      }
-    }
-  }
 }
 
 }  // namespace tesseral::mpi

@@ -173,7 +173,7 @@ class CostModel {
       result.compute = std::max(result.compute, std::ranges::max(rank));
     result.compute += std::ranges::max(fourier);
     result.bytes = std::ranges::max(rows) * static_cast<double>(sphere.ncomponents * kRowBytes);
-    // At most, a round has a band per thread.
+    // At most: a round has a band per thread, or more.
     const double rounds = std::ceil(static_cast<double>(workers.size()) / (nranks * threads));
     result.messages = 2 * rounds * (nranks - 1);
     return result;
