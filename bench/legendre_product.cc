@@ -76,6 +76,7 @@ LegendreProduct::LegendreProduct(const Problem& problem, const engine::Configura
   legendre_.spin = problem.spin;
   legendre_.orders_per_group = configuration.blocks.orders_per_group;
   legendre_.rings_per_tile = configuration.blocks.rings_per_tile;
+  legendre_.npairs = std::ssize(cos_theta_);
   legendre_.cos_theta = cos_theta_.data();
   legendre_.sin_theta = sin_theta_.data();
 
