@@ -12,5 +12,6 @@ tesseral_binary(
         "//:tesseral_mpi",
         "//engine:stages",
         "//mpi:dealing",
+        "//tests/mpi:traffic",
     ],
 )

@@ -6,23 +6,7 @@
 #include <cmath>
 #include <vector>
 
-namespace {
-double bytes_handed_to_mpi = 0;
-}  // namespace
-
-// Counts through MPI's profiling interface.
-extern "C" __attribute__((visibility("default"))) int MPI_Ialltoallv(
-    const void* out, const int* out_counts, const int* out_offsets, MPI_Datatype out_type, void* in,
-    const int* in_counts, const int* in_offsets, MPI_Datatype in_type, MPI_Comm comm,
-    MPI_Request* request) {
-  int unit = 0;
-  int ranks = 0;
-  MPI_Type_size(out_type, &unit);
-  MPI_Comm_size(comm, &ranks);
-  for (int rank = 0; rank < ranks; ++rank) bytes_handed_to_mpi += 1.0 * unit * out_counts[rank];
-  return PMPI_Ialltoallv(out, out_counts, out_offsets, out_type, in, in_counts, in_offsets, in_type,
-                         comm, request);
-}
+#include "tests/mpi/traffic.h"
 
 namespace tesseral::bench {
 namespace {
@@ -97,7 +81,7 @@ Runner::Runner(Way way, const Grid& grid, std::int64_t lmax, std::int64_t spin) 
 }
 
 std::array<double, 2> Runner::run() {
-  bytes_handed_to_mpi = 0;
+  test::take_traffic();
   const auto time = [&](Operator op, std::span<const double> in, std::span<double> out) {
     sleep_until_all_arrive();
     const double start = MPI_Wtime();
@@ -109,7 +93,7 @@ std::array<double, 2> Runner::run() {
   };
   const std::array seconds = {time(Operator::synthesis, alm_, maps_),
                               time(Operator::analysis, maps_, alm_)};
-  sent_bytes_ = most_on_any_rank(bytes_handed_to_mpi);
+  sent_bytes_ = most_on_any_rank(static_cast<double>(test::take_traffic().bytes));
   return seconds;
 }
 

@@ -1,4 +1,14 @@
+load("//tools:cc.bzl", "tesseral_library")
 load("//tools:test.bzl", "tesseral_py_test", "tesseral_test")
+
+tesseral_library(
+    name = "traffic",
+    testonly = True,
+    srcs = ["traffic.cc"],
+    hdrs = ["traffic.h"],
+    visibility = ["//bench/mpi:__pkg__"],
+    deps = ["//tools/system:mpi"],
+)
 
 # mpi_test starts it with mpirun.
 tesseral_test(
@@ -12,6 +22,7 @@ tesseral_test(
     main = False,
     tags = ["manual"],
     deps = [
+        ":traffic",
         "//:tesseral_mpi",
         "//tests/support",
         "//tests/support:backends",

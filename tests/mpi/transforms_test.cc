@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "tests/mpi/shares.h"
+#include "tests/mpi/traffic.h"
 #include "tests/support/backends.h"
 
 namespace tesseral::test {
@@ -262,6 +263,25 @@ TEST(Plan, OutlivesItsCommunicatorAndLeavesItsMessagesAlone) {
   EXPECT_EQ(received, sent);
   MPI_Comm_free(&comm);
   expect_serial_result(plan, serial, {Operator::analysis});
+}
+
+TEST(Exchange, GoesInSmallRoundsThatOverlap) {
+  // One chunk of rings, and eight bands per rank, of which a thread takes two in a round.
+  const std::int64_t lmax = 128 * size_of() - 1;
+  const mpi::Plan plan(MPI_COMM_WORLD, Grid::fejer1(1000, 1), lmax,
+                       {.threads = 2, .memory_budget = std::int64_t{1} << 30});
+  std::vector<std::complex<double>> alm(4 * plan.local_layout().size());
+  std::vector<double> maps(4 * plan.local_grid().size());
+  for (const bool to_maps : {true, false}) {
+    take_traffic();
+    to_maps ? plan.synthesis(alm, maps) : plan.adjoint_synthesis(maps, alm);
+    const Traffic traffic = take_traffic();
+    EXPECT_GT(traffic.started, 1);
+    EXPECT_GT(traffic.started_before_a_wait, 0);
+    EXPECT_LE(traffic.most_bytes_at_once, 2 * (std::int64_t{2} << 20) * 11 / 10);
+    EXPECT_EQ(traffic.bytes > 0, size_of() > 1);
+    EXPECT_EQ(traffic.calls_off_the_main_thread, 0);
+  }
 }
 
 TEST(Plan, EmptyRanksPassNoPointers) {
