@@ -20,7 +20,8 @@ def compile_flags(language = "c++", optimise = "-O2", optimise_sanitized = "-O0"
 
 def _joined_sources(ctx):
     unit = ctx.actions.declare_file(ctx.label.name + ".cc")
-    ctx.actions.write(unit, "".join(['#include "{}"\n'.format(f.path) for f in ctx.files.srcs]))
+    lines = ['#include "{}/{}"\n'.format(f.owner.package, f.owner.name) for f in ctx.files.srcs]
+    ctx.actions.write(unit, "".join(lines))
     return [
         DefaultInfo(files = depset([unit])),
         CcInfo(compilation_context = cc_common.create_compilation_context(
