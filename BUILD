@@ -9,6 +9,7 @@ exports_files([
     "LICENSE",
     "README.md",
     "docs/backends.md",
+    "docs/mpi.md",
     "docs/python.md",
     "docs/solve.md",
 ])

@@ -42,6 +42,7 @@ tesseral_py_test(
         "python_user.py",
         "sharp_user.c",
         ":on_each_rank",
+        "//:docs/mpi.md",
         "//bench/mpi:mpi_bench",
         "//examples:mpi_examples",
     ],

@@ -42,6 +42,7 @@ def test_python():
 
 
 def test_python_example():
+    assert (EXAMPLES / "power.py").read_text() in Path("docs/mpi.md").read_text()
     assert "196608 pixels on 3 ranks" in python_on_ranks(EXAMPLES / "power.py")
 
 
