@@ -26,7 +26,8 @@ static_assert(kMaxRingsPerTile <= UINT8_MAX);
 struct GroupTable {
   GroupTable(const tesseral_legendre_problem& problem, Index first_order, Index npairs,
              Carver& memory)
-      : basis(problem, first_order, npairs), recurrence(basis, memory) {
+      : basis(problem, first_order, npairs),
+        recurrence(basis, npairs > 0 && problem.cos_theta[npairs - 1] >= kCapCosine, memory) {
     for (Index side = 0; side < basis.nsides(); ++side) {
       start[side] = {memory.take<std::int32_t>(npairs), memory.take<std::int32_t>(npairs),
                      memory.take<std::uint8_t>(npairs), memory.take<double>(npairs),
@@ -44,6 +45,8 @@ struct GroupTable {
     tile.nrings = nrings;
     tile.slope = recurrence.slope;
     tile.offset = recurrence.offset[polar ? Recurrence::kNorthPole + side : Index{0}];
+    tile.ratio = first_pair >= *shared.first_cap_pair ? recurrence.ratio[side] : nullptr;
+    tile.carry = recurrence.carry[side];
     constexpr Index kWidth = S::Double::kWidth;
     const Index last_vector = (nrings - 1) / kWidth * kWidth;
     for (double* array : {tile.argument, tile.previous, tile.current}) {

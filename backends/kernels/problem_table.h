@@ -9,6 +9,9 @@
 
 namespace tesseral::kernels {
 
+// Where the cap of recurrence.h begins. It is small, since its steps cost twice as much.
+inline constexpr double kCapCosine = 0.9998;
+
 // A base-2 logarithm whose coarse part stays exact when it is multiplied by an order.
 struct SplitLog {
   double coarse;
@@ -29,6 +32,7 @@ struct ProblemTable {
   ProblemTable(const tesseral_legendre_problem& problem, Carver& memory)
       : nroots(2 * problem.lmax + 4 * S::kPanelOrders),
         first_polar_pair(memory.take<Index>(1)),
+        first_cap_pair(memory.take<Index>(1)),
         root(memory.take<Real>(nroots)),
         inverse_root(memory.take<Real>(nroots)),
         odd_root(memory.take<Real>(nroots)),
@@ -43,6 +47,7 @@ struct ProblemTable {
   // From this pair on, x = cos(theta) has lost digits of theta, and recurrences run in the
   // distance from the pole.
   Index* first_polar_pair;
+  Index* first_cap_pair;
   Real* root;  // sqrt(i)
   Real* inverse_root;
   Real* odd_root;   // sqrt(2i + 1)
@@ -90,6 +95,9 @@ void make_problem_table(const tesseral_legendre_problem* problem, void* block) {
   }
 
   *table.first_polar_pair = choose_first_polar_pair(*problem);
+  const double* cosines = problem->cos_theta;
+  *table.first_cap_pair =
+      std::lower_bound(cosines, cosines + problem->npairs, kCapCosine) - cosines;
   for (Index pair = 0; pair < problem->npairs; ++pair) {
     // All values derive from the one number that the recurrence runs in. Then its rounding only
     // moves the ring a little, and is not raised to the power of the order.

@@ -3,6 +3,12 @@
 // Wigner basis: phi_k = scale_k p_k and u = x. Otherwise (Ishioka 2018): phi_(2k+1) = scale_k x p_k
 // and u = x^2. Polar rings use u - 1, with offsets of their own. It always runs in double
 // precision, with rings in the lanes.
+//
+// At a pole it has a double root, so near one each rounding error grows with the steps that follow.
+// Rings in the cap therefore carry d_k = p_k - ratio_(k-1) p_(k-1) in place of p_(k-1), where
+// ratio_k is p_(k+1) / p_k at the pole itself:
+//
+//   d_(k+1) = carry_k d_k + slope_k (u - 1) p_k,   p_(k+1) = ratio_k p_k + d_(k+1).
 #ifndef TESSERAL_BACKENDS_KERNELS_RECURRENCE_H_
 #define TESSERAL_BACKENDS_KERNELS_RECURRENCE_H_
 
@@ -15,16 +21,20 @@
 namespace tesseral::kernels {
 
 inline constexpr Index kMaxRingsPerTile = 192;
-// Tiles start at multiples of this, and the coefficients are padded to one with zeros.
+// Tiles start at multiples of this, and the coefficients are padded to one.
 inline constexpr Index kStepUnit = 16;
 
 struct Recurrence {
   enum Form { kEquator = 0, kNorthPole = 1, kSouthPole = 2 };
 
-  Recurrence(const Basis& basis, Carver& memory) {
+  Recurrence(const Basis& basis, bool with_cap, Carver& memory) {
     const Index padded = round_up(basis.nsteps, kStepUnit);
     slope = memory.take<double>(padded);
     for (Index form = 0; form <= basis.nsides(); ++form) offset[form] = memory.take<double>(padded);
+    for (Index side = 0; with_cap && side < basis.nsides(); ++side) {
+      ratio[side] = memory.take<double>(padded);
+      carry[side] = memory.take<double>(padded);
+    }
     scale = memory.take<double>(padded);
     if (basis.wigner) return;
     own_even = memory.take<double>(padded);
@@ -33,6 +43,8 @@ struct Recurrence {
 
   double* slope = nullptr;
   double* offset[3] = {};
+  double* ratio[2] = {};  // Per side, or null without a cap.
+  double* carry[2] = {};
   double* scale = nullptr;
   // Two degrees per step: phi_2k = own_even_k p_k + next_even_(k-1) p_(k-1).
   double* own_even = nullptr;
@@ -57,8 +69,10 @@ inline long double centre(Family family, Index term) {
 // Each slope follows from the rounded one before it, so rounding errors do not add up.
 inline void fill_recurrence(const Basis& basis, const Recurrence& table) {
   const Family family = basis.family;
-  long double link_squared = 0;  // Of the steps k - 1 and k.
+  long double link_squared = 0;   // Of the steps k - 1 and k.
+  long double pivot[2] = {1, 1};  // ratio_(k-1) / slope_(k-1), per side.
   for (Index k = 0; k < basis.nsteps; ++k) {
+    const long double previous_link = link_squared;
     table.slope[k] = k == 0 ? 1 : static_cast<double>(1 / (link_squared * table.slope[k - 1]));
     const long double slope = table.slope[k];
     long double diagonal = 0;
@@ -77,10 +91,21 @@ inline void fill_recurrence(const Basis& basis, const Recurrence& table) {
     table.offset[Recurrence::kEquator][k] = static_cast<double>(-slope * diagonal);
     table.offset[Recurrence::kNorthPole][k] = static_cast<double>(slope * (1 - diagonal));
     table.scale[k] = std::sqrt(table.slope[k]);
+    for (Index side = 0; side < 2 && table.ratio[side] != nullptr; ++side) {
+      const long double carried = previous_link / pivot[side];
+      pivot[side] = (side == 0 ? 1 : -1) - diagonal - carried;
+      table.carry[side][k] = static_cast<double>(slope * carried);
+      table.ratio[side][k] = static_cast<double>(slope * pivot[side]);
+    }
   }
+  // The padding keeps the size of the last values, which start_values.h looks at.
   for (Index k = basis.nsteps; k % kStepUnit != 0; ++k) {
     table.slope[k] = 0;
     for (Index form = 0; form <= basis.nsides(); ++form) table.offset[form][k] = 0;
+    for (Index side = 0; side < 2 && table.ratio[side] != nullptr; ++side) {
+      table.ratio[side][k] = 1;
+      table.carry[side][k] = 0;
+    }
   }
 }
 
@@ -93,6 +118,7 @@ struct TileRecurrence {
   // Writes p_k of ring r to values[(k - first_step) pitch + r], for an even number of steps.
   template <class Out>
   void advance(Index first_step, Index nsteps, typename Out::Real* values, Index pitch) {
+    if (ratio != nullptr) return advance_in_cap<Out>(first_step, nsteps, values, pitch);
     constexpr int kMost = S::Isa::kRecurrenceVectors;
     for (Index ring = 0; ring < nrings; ring += kMost * D::kWidth) {
       advance_up_to<Out, kMost>(ring, first_step, nsteps, values + ring, pitch);
@@ -105,8 +131,25 @@ struct TileRecurrence {
   Index nrings;
   const double* slope;
   const double* offset;
+  const double* ratio;  // Null outside the cap.
+  const double* carry;
 
  private:
+  template <class Out>
+  [[gnu::noinline]] void advance_in_cap(Index first_step, Index nsteps, typename Out::Real* values,
+                                        Index pitch) {
+    for (Index k = first_step; k < first_step + nsteps; ++k, values += pitch) {
+      for (Index ring = 0; ring < nrings; ring += D::kWidth) {
+        const auto p = D::load(current + ring);
+        const auto d = D::broadcast(carry[k]) * D::load(previous + ring) +
+                       D::broadcast(slope[k]) * D::load(argument + ring) * p;
+        Out::store_doubles(values + ring, p);
+        D::store(previous + ring, d);
+        D::store(current + ring, D::broadcast(ratio[k]) * p + d);
+      }
+    }
+  }
+
   template <class Out, int kVectors>
   void advance_up_to(Index ring, Index first_step, Index nsteps, typename Out::Real* values,
                      Index pitch) {

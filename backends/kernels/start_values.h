@@ -165,7 +165,9 @@ void make_panel_table(const tesseral_legendre_problem* problem, const void* prob
       StartFinder<S> finder(shared, table, side);
       for (Index pair = 0, end = 0; pair < npairs; pair = end) {
         end = std::min(round_up(pair + 1, problem->rings_per_tile), npairs);
-        if (pair < *shared.first_polar_pair) end = std::min(end, *shared.first_polar_pair);
+        for (const Index change : {*shared.first_polar_pair, *shared.first_cap_pair}) {
+          if (pair < change) end = std::min(end, change);
+        }
         finder.find(pair, end - pair);
       }
     }

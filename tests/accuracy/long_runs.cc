@@ -99,11 +99,12 @@ Errors on_typical_rings(std::int64_t spin, std::int64_t m) {
   return {error_of_order(spin, m, kRings), 0, 1e-15 * kHighLmax};
 }
 
-// Next to a pole, and with two degrees per step next to the equator, the recurrence has a double
-// root. Each of lmax rounding errors then grows in proportion to the steps that follow.
+// With two degrees per step, the recurrence has a double root at the equator, as well as those at
+// the poles that it avoids. Each of lmax rounding errors then grows in proportion to the steps that
+// follow.
 Errors on_worst_rings(std::int64_t spin, std::int64_t m) {
   constexpr std::array<std::int64_t, 3> kRings{0, kHighLmax / 2, kHighLmax};
-  return {error_of_order(spin, m, kRings), 0, 2e-15 * std::pow(kHighLmax, 1.5)};
+  return {error_of_order(spin, m, kRings), 0, 1e-16 * std::pow(kHighLmax, 1.5)};
 }
 
 std::vector<LongRun> all_runs() {

@@ -184,9 +184,9 @@ TEST(Accuracy, HoldsOnTheRingsNextToThePoles) {
       const std::vector<double> back = direct_sum(problem, Operator::adjoint_synthesis, maps);
       for (const std::string& backend : usable_backends()) {
         const Runner runner({problem}, backend);
-        EXPECT_LT(worst_ring_error(runner.run(Operator::synthesis, alm), maps, 32), 1e-10)
+        EXPECT_LT(worst_ring_error(runner.run(Operator::synthesis, alm), maps, 32), 1e-12)
             << runner.describe();
-        EXPECT_LT(relative_error(runner.run(Operator::adjoint_synthesis, maps), back), 1e-10)
+        EXPECT_LT(relative_error(runner.run(Operator::adjoint_synthesis, maps), back), 1e-12)
             << runner.describe();
       }
     }
