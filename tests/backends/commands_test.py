@@ -70,13 +70,30 @@ def test_checking_a_refused_file_gives_the_reason():
     assert "is not an ELF file" in run(TESSERAL, "check-backend", __file__, code=1).stderr
 
 
-def test_the_documented_command_builds_the_example(tmp_path):
+def build_and_check(folder, source):
     command = re.search(r"```sh\n *(g\+\+ .*?)```", Path("docs/backends.md").read_text(), re.S)[1]
-    shutil.copy("examples/backend/my_backend.cc", tmp_path)
+    (folder / "my_backend.cc").write_text(source)
     # Unoptimised, it compiles several times as fast.
-    run("bash", "-ec", command.replace("-O2", "-O0"), cwd=tmp_path, PREFIX=PREFIX)
-    assert "mine passed" in run(TESSERAL, "check-backend", tmp_path / "mine.so").stdout
+    run("bash", "-ec", command.replace("-O2", "-O0"), cwd=folder, PREFIX=PREFIX)
+    assert "mine passed" in run(TESSERAL, "check-backend", folder / "mine.so").stdout
+
+
+def test_the_documented_command_builds_the_example(tmp_path):
+    build_and_check(tmp_path, Path("examples/backend/my_backend.cc").read_text())
     assert info(TESSERAL_BACKEND_PATH=tmp_path, TESSERAL_BACKEND="mine")["backend"] == "mine"
+
+
+def test_kernels_with_the_shape_of_avx512_on_any_cpu(tmp_path):
+    """QEMU has no AVX-512, but the compiler can split vectors of that width."""
+    source = Path("examples/backend/my_backend.cc").read_text()
+    for old, new in {
+        "NativeIsa<16>": "NativeIsa<64>",
+        "kProductRows = 2;": "kProductRows = 6, kRecurrenceVectors = 6;",
+        ".float32 = nullptr": ".float32 = &tesseral::kernels::kKernelTable<MyIsa, float>",
+    }.items():
+        assert old in source
+        source = source.replace(old, new)
+    build_and_check(tmp_path, source)
 
 
 def autotune(*arguments, **options):
