@@ -59,16 +59,18 @@ struct ProblemTable {
   SplitLog* log_cos_half;
 };
 
+inline Index pairs_below(const tesseral_legendre_problem& problem, double cosine) {
+  const double* x = problem.cos_theta;
+  return std::lower_bound(x, x + problem.npairs, cosine) - x;
+}
+
 // Near 45 degrees both forms are accurate, so the change waits for the end of a tile if it can.
 inline Index choose_first_polar_pair(const tesseral_legendre_problem& problem) {
-  const double* x = problem.cos_theta;
-  const auto pairs_below = [&](double limit) {
-    return std::lower_bound(x, x + problem.npairs, limit) - x;
-  };
-  const Index middle = pairs_below(std::sqrt(0.5));
+  const Index middle = pairs_below(problem, std::sqrt(0.5));
   const Index tile = problem.rings_per_tile;
   const Index aligned = (middle + tile / 2) / tile * tile;
-  return aligned >= pairs_below(0.45) && aligned <= pairs_below(0.9) ? aligned : middle;
+  const bool near = aligned >= pairs_below(problem, 0.45) && aligned <= pairs_below(problem, 0.9);
+  return near ? aligned : middle;
 }
 
 template <class S>
@@ -95,9 +97,7 @@ void make_problem_table(const tesseral_legendre_problem* problem, void* block) {
   }
 
   *table.first_polar_pair = choose_first_polar_pair(*problem);
-  const double* cosines = problem->cos_theta;
-  *table.first_cap_pair =
-      std::lower_bound(cosines, cosines + problem->npairs, kCapCosine) - cosines;
+  *table.first_cap_pair = pairs_below(*problem, kCapCosine);
   for (Index pair = 0; pair < problem->npairs; ++pair) {
     // All values derive from the one number that the recurrence runs in. Then its rounding only
     // moves the ring a little, and is not raised to the power of the order.
