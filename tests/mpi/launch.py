@@ -24,7 +24,10 @@ ENVIRONMENT = {
 def run(*command, cwd=None, **environment):
     # Open MPI puts sockets here, whose paths must be short.
     with tempfile.TemporaryDirectory(dir="/tmp") as scratch:
-        whole = os.environ | ENVIRONMENT | {"TMPDIR": scratch} | environment
+        # Shared memory is named after mpirun's process number, which sandboxes that run side by
+        # side have in common. In /dev/shm, they would read each other's messages.
+        places = {"TMPDIR": scratch, "OMPI_MCA_btl_vader_backing_directory": scratch}
+        whole = os.environ | ENVIRONMENT | places | environment
         result = subprocess.run(command, cwd=cwd, env=whole, text=True, capture_output=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
